@@ -1,0 +1,3 @@
+from gpusearch.cli.main import main
+
+main()

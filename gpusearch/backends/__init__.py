@@ -1,0 +1,1 @@
+"""Where kernels run: arrays, compilation and launches, on a CPU or a GPU."""

@@ -1,0 +1,17 @@
+"""Chooses the backend, and says why."""
+
+from gpusearch.backends.base import Backend
+from gpusearch.backends.cpu import CpuBackend
+from gpusearch.backends.cuda import CudaBackend, NoGpuError
+from gpusearch.errors import InputError
+
+
+def choose_backend(wanted: str, threads: int, gpu_position: int) -> tuple[Backend, str]:
+    if wanted == "cpu":
+        return CpuBackend(threads), "as asked"
+    try:
+        return CudaBackend(gpu_position), "as asked" if wanted == "cuda" else "the GPU works"
+    except NoGpuError as error:
+        if wanted == "cuda":
+            raise InputError(f"the cuda backend cannot run: {error}") from error
+        return CpuBackend(threads), error.cause

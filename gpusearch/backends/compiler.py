@@ -1,0 +1,85 @@
+"""Finds a C++ compiler and builds shared libraries with it."""
+
+import functools
+import importlib.util
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpusearch.backends import host
+from gpusearch.backends.cache import cache_folder, cached
+from gpusearch.errors import GpusearchError
+
+COMPILER_FIX = "install g++ or clang++ (on a cluster, load its module), or `pip install ziglang`"
+
+FLAGS = (
+    "-std=c++17",
+    "-O3",
+    "-march=native" if platform.machine() == "x86_64" else "-mcpu=native",
+    "-ffp-contract=off",  # Fused multiply-adds would round differently from other backends.
+    "-fno-exceptions",
+    "-fno-rtti",
+    "-fPIC",
+    "-shared",
+    "-pthread",
+)
+
+
+@dataclass(frozen=True)
+class Compiler:
+    command: tuple[str, ...]
+    version: str
+
+    def library(self, source: str) -> Path:
+        key = [source, *FLAGS, self.version, host.processor_features(), *platform.libc_ver()]
+        return cached(key, ".so", lambda output: self._build(source, output))
+
+    def _build(self, source: str, output: Path) -> None:
+        path = output.with_suffix(".cpp")
+        path.write_text(source, encoding="utf-8")
+        # zig keeps a cache of its own, by default in a home folder that may be read-only.
+        environment = {"ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig"), **os.environ}
+        run = subprocess.run(
+            [*self.command, *FLAGS, str(path), "-o", str(output)],
+            capture_output=True,
+            text=True,
+            errors="replace",
+            env=environment,
+        )
+        if run.returncode != 0:
+            raise GpusearchError(
+                f"{self.version} could not compile the kernels. Set CXX to choose another"
+                f" compiler.\n{run.stderr.strip()[:4000]}"
+            )
+
+
+def find_compiler() -> Compiler:
+    return _find_compiler(os.environ.get("CXX", ""), os.environ.get("PATH", ""))
+
+
+@functools.cache
+def _find_compiler(chosen: str, search_path: str) -> Compiler:
+    if chosen:
+        if compiler := _try(*shlex.split(chosen)):
+            return compiler
+        raise GpusearchError(f"CXX names {chosen!r}, which does not run. Correct or unset it")
+    for name in ("g++", "clang++", "c++"):
+        if (path := shutil.which(name, path=search_path)) and (compiler := _try(path)):
+            return compiler
+    # `zig c++` would first build a C++ standard library, which the kernels do not use.
+    if importlib.util.find_spec("ziglang") and (zig := _try(sys.executable, "-m", "ziglang", "cc")):
+        return zig
+    raise GpusearchError(f"the cpu backend needs a C++ compiler: {COMPILER_FIX}")
+
+
+def _try(*command: str) -> Compiler | None:
+    try:
+        run = subprocess.run([*command, "--version"], capture_output=True, text=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    return Compiler(command, run.stdout.partition("\n")[0])

@@ -1,0 +1,208 @@
+"""The cuda backend: the kernels as a CuPy `RawModule`, on one GPU and its current stream."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.backends.base import Argument, Backend, DeviceArray, Module, pack
+from gpusearch.backends.cache import cache_folder
+from gpusearch.backends.source import Program
+from gpusearch.errors import GpusearchError
+
+# Fused multiply-adds would round differently from other backends.
+OPTIONS = ("--std=c++17", "--fmad=false")
+
+WARP = 32
+BLOCK_LANES = 128
+SHARED_WITHOUT_OPT_IN = 48 * 1024
+MAILBOX_BYTES = 64  # For each warp of a wide team, as in `lanes_cuda.cuh`.
+
+CUPY_FIX = "install gpusearch's `cuda12` or `cuda13` extra, to match the driver in `nvidia-smi`"
+
+
+class NoGpuError(GpusearchError):
+    def __init__(self, cause: str, fix: str) -> None:
+        super().__init__(f"{cause}; {fix}")
+        self.cause = cause
+        self.fix = fix
+
+
+def import_cupy() -> Any:
+    # CuPy makes its cache folder on import, and fails if the home folder is read-only.
+    os.environ.setdefault("CUPY_CACHE_DIR", str(cache_folder() / "cupy"))
+    try:
+        import cupy
+    except Exception as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        cause = "CuPy is not installed" if missing else f"CuPy does not import ({gist(error)})"
+        raise NoGpuError(cause, CUPY_FIX) from error
+    return cupy
+
+
+def count_devices() -> int:
+    runtime = import_cupy().cuda.runtime
+    try:
+        count = int(runtime.getDeviceCount())
+    except runtime.CUDARuntimeError as error:
+        if runtime.driverGetVersion() == 0:
+            raise NoGpuError("there is no NVIDIA driver", "run on a machine with a GPU") from error
+        if "NoDevice" not in str(error):
+            raise NoGpuError(f"CUDA does not start ({gist(error)})", CUPY_FIX) from error
+        count = 0
+    if count == 0:
+        fix = "ask the scheduler for one, and check CUDA_VISIBLE_DEVICES"
+        raise NoGpuError("no GPU is visible", fix)
+    return count
+
+
+def gist(error: Exception) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if line.strip(" =")]
+    return lines[0] if lines else type(error).__name__
+
+
+def cuda_source(program: Program, shared_limit: int) -> str:
+    """The source for a device that gives a block at most `shared_limit` bytes of shared memory."""
+    return program.source(
+        BUILD_CUDA=1,
+        BLOCK_LANES=BLOCK_LANES,
+        TEAM_LANES=BLOCK_LANES if program.wide else WARP,
+        SHARED_LIMIT=shared_limit - _reserved_bytes(program),
+    )
+
+
+def _reserved_bytes(program: Program) -> int:
+    return BLOCK_LANES // WARP * MAILBOX_BYTES if program.wide else 0
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(self, position: int = 0) -> None:
+        """Takes the GPU at `position` among the visible ones, wrapping round."""
+        self.cupy = import_cupy()
+        self.device_count = count_devices()
+        number = position % self.device_count
+        try:
+            self.device = self.cupy.cuda.Device(number)
+            self.device.use()
+            self.properties = self.cupy.cuda.runtime.getDeviceProperties(number)
+            # A device can be listed and still be busy, or lack NVRTC. Only a launch shows that.
+            self.compile(Program(("core/probe.cuh",), {})).number("lanes")
+        except Exception as error:
+            raise NoGpuError(f"GPU {number} does not work ({gist(error)})", CUPY_FIX) from error
+        gibibytes = self.properties["totalGlobalMem"] / 2**30
+        self.description = f"GPU {number}, {self.properties['name'].decode()}, {gibibytes:.0f} GiB"
+
+    def compile(self, program: Program) -> Module:
+        return CudaModule(self, program)
+
+    def free_bytes(self) -> int:
+        # CuPy's pool keeps what earlier runs freed, and the driver counts that as taken.
+        self.cupy.get_default_memory_pool().free_all_blocks()
+        return int(self.device.mem_info[0])
+
+    def synchronize(self) -> None:
+        self.device.synchronize()
+
+    def allocate(self, size: int) -> Any:
+        try:
+            return self.cupy.zeros(size, np.uint8)
+        except self.cupy.cuda.memory.OutOfMemoryError as error:
+            message = f"{self.description} ran out of memory; use fewer islands or members"
+            raise GpusearchError(message) from error
+
+    def address(self, memory: Any) -> int:
+        return int(memory.data.ptr)
+
+    def download(self, memory: Any) -> NDArray[np.uint8]:
+        values: NDArray[np.uint8] = memory.get()
+        return values
+
+    def upload(self, memory: Any, values: NDArray[np.uint8]) -> None:
+        memory.set(values)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How one kernel's teams are laid on the device."""
+
+    function: Any
+    teams_per_block: int
+    resident_blocks: int
+    shared_bytes: int  # For each block.
+    global_bytes: int  # For each resident team, if its workspace does not fit in shared memory.
+
+    def blocks(self, teams: int) -> int:
+        return min(math.ceil(teams / self.teams_per_block), self.resident_blocks)
+
+    def workspace_bytes(self, teams: int) -> int:
+        return self.blocks(teams) * self.teams_per_block * self.global_bytes
+
+
+class CudaModule(Module):
+    def __init__(self, backend: CudaBackend, program: Program) -> None:
+        self._backend = backend
+        self._lanes = BLOCK_LANES if program.wide else WARP
+        self._reserved = _reserved_bytes(program)
+        self._shared_limit = int(backend.properties["sharedMemPerBlockOptin"])
+        source = cuda_source(program, self._shared_limit)
+        self._module = backend.cupy.RawModule(code=source, options=OPTIONS)
+        self._shapes = {kernel: self._shape(kernel) for kernel in program.kernels()}
+        self._workspaces = DeviceArray(backend, np.uint8, 0)
+
+    def launch(self, kernel: str, teams: int, *arguments: Argument) -> None:
+        if teams == 0:
+            return
+        shape = self._shapes[kernel]
+        if shape.workspace_bytes(teams) > self._workspaces.count:
+            self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
+        shape.function(
+            (shape.blocks(teams),),
+            (shape.teams_per_block * self._lanes,),
+            tuple(map(_for_cupy, [(teams, self._workspaces), *arguments])),
+            shared_mem=shape.shared_bytes,
+        )
+
+    def number(self, name: str) -> int:
+        result = DeviceArray(self._backend, np.int64, 1)
+        self._module.get_function(f"number_{name}")((1,), (1,), (result.memory,))
+        return int(result.read()[0])
+
+    def concurrent_teams(self, kernel: str) -> int:
+        return self._shapes[kernel].resident_blocks * self._shapes[kernel].teams_per_block
+
+    def workspace_bytes(self, teams: int) -> int:
+        return max(shape.workspace_bytes(teams) for shape in self._shapes.values())
+
+    def _shape(self, kernel: str) -> Shape:
+        """The block size that keeps the most teams resident, by the driver's own reckoning."""
+        function = self._module.get_function(kernel)
+        workspace = math.ceil(self.number(f"{kernel}_workspace") / 8) * 8
+        room = self._shared_limit - self._reserved
+        shared = workspace if workspace <= room else 0
+        most = min(BLOCK_LANES // self._lanes, room // max(shared, 1))
+        if self._reserved + most * shared > SHARED_WITHOUT_OPT_IN:
+            function.max_dynamic_shared_size_bytes = self._reserved + most * shared
+        occupancy = self._backend.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+        shapes = []
+        for teams in range(1, most + 1):
+            block_bytes = self._reserved + teams * shared
+            blocks = occupancy(function.kernel.ptr, teams * self._lanes, block_bytes)
+            blocks *= self._backend.properties["multiProcessorCount"]
+            shapes.append(Shape(function, teams, blocks, block_bytes, workspace - shared))
+        # Of equals the first wins: small blocks spread a few teams over more multiprocessors.
+        return max(shapes, key=lambda shape: shape.teams_per_block * shape.resident_blocks)
+
+
+def _for_cupy(argument: Argument) -> Any:
+    if isinstance(argument, DeviceArray):
+        return argument.memory
+    if isinstance(argument, tuple):
+        # CuPy passes a NumPy array of one record by value, as a struct.
+        content = pack(argument)
+        return np.frombuffer(content, [("words", np.int64, (len(content) // 8,))])
+    return np.float64(argument) if isinstance(argument, float) else np.int64(argument)

@@ -1,0 +1,53 @@
+"""Assembles kernel headers into one translation unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel holds the kernels inside the package, and a checkout beside it.
+KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
+
+_INCLUDE = re.compile(r'#include "([^"]+)"')
+
+
+@dataclass(frozen=True)
+class Program:
+    headers: tuple[str, ...]
+    defines: Mapping[str, int | str]
+    wide: bool = False  # Whether one team has work for more lanes than a warp's.
+
+    def source(self, **build_defines: int | str) -> str:
+        """The whole text, so that a hash of it notices a change in any header."""
+        defines = {**self.defines, **build_defines}
+        lines = [f"#define {name} {value}" for name, value in sorted(defines.items())]
+        included: set[str] = set()
+        for header in self.headers:
+            lines += _inline(header, included)
+        return "\n".join(lines) + "\n"
+
+    def kernels(self) -> list[str]:
+        return re.findall(r"^KERNEL\((\w+),", self.source(), re.MULTILINE)
+
+
+def _inline(header: str, included: set[str]) -> list[str]:
+    """A header's lines. One that was seen before stays as a guarded copy only if it was
+    first met under a condition, which may have been false."""
+    if header in included:
+        return []
+    included.add(header)
+    lines = [f'#line 1 "{header}"']
+    depth = 0
+    text = (KERNELS / header).read_text(encoding="utf-8")
+    guard = "INCLUDED_" + re.sub(r"\W", "_", header).upper()
+    for number, line in enumerate(text.splitlines(), start=1):
+        depth += line.startswith("#if") - line.startswith("#endif")
+        if match := _INCLUDE.match(line):
+            lines += _inline(match[1], set(included) if depth else included)
+            lines.append(f'#line {number + 1} "{header}"')
+        elif line.startswith("#endif"):
+            lines += [line, f'#line {number + 1} "{header}"']
+        else:
+            lines.append("" if line == "#pragma once" else line)
+    return [f"#ifndef {guard}", f"#define {guard}", *lines, "#endif"]

@@ -1,0 +1,1 @@
+"""Ranks, and the migration of solutions between islands."""

@@ -1,0 +1,81 @@
+"""Reads benchmark layouts: numbers among titles, captions and comments."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gpusearch.files.text import Text, is_number
+
+_COMMENT = re.compile(r"#|//|%")
+_WORD = re.compile(r"""[^\s,;|"']+""")
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+    words: list[str]  # Without separators or a comment.
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.words) and all(map(is_number, self.words))
+
+    @property
+    def is_prose(self) -> bool:
+        """A row with a typing mistake is not prose: most of its words are still numbers."""
+        return 2 * sum(map(is_number, self.words)) <= len(self.words) and not self.is_numeric
+
+
+class Numbers:
+    """A cursor over a file's lines that are not blank. It reads no further than it is asked to."""
+
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self._lines = _lines(text)
+        self.upcoming = next(self._lines, None)
+        self.last_line = 1
+
+    def next_line(self) -> Line | None:
+        line = self.upcoming
+        if line is not None:
+            self.upcoming = next(self._lines, None)
+            self.last_line = line.number
+        return line
+
+    def skip_prose(self) -> list[str]:
+        """Passes titles, captions and comments, and returns them."""
+        passed = []
+        while self.upcoming is not None and self.upcoming.is_prose:
+            passed.append(self.upcoming.text)
+            self.next_line()
+        return passed
+
+    def next_row(self, what: str) -> list[int] | None:
+        """The whole numbers of the next line that is not a comment."""
+        while (line := self.next_line()) is not None:
+            if line.words:
+                return [self.text.whole_number(word, line.number, what) for word in line.words]
+        return None
+
+    def take(self, count: int, what: str) -> tuple[list[int], list[int]]:
+        """The next `count` numbers, however they are wrapped, and the line of each."""
+        values: list[int] = []
+        lines: list[int] = []
+        while len(values) < count:
+            row = self.next_row(f"in {what},")
+            if row is None:
+                cause = f"the file ends after {len(values)} of the {count} numbers of {what}"
+                raise self.text.error(self.last_line, cause)
+            values += row
+            lines += [self.last_line] * len(row)
+        if len(values) > count:
+            cause = f"surplus data: {len(values) - count} more than the {count} numbers of {what}"
+            raise self.text.error(self.last_line, cause)
+        return values, lines
+
+
+def _lines(text: Text) -> Iterator[Line]:
+    for number, content in enumerate(io.StringIO(text.content), start=1):
+        if _WORD.search(content):
+            yield Line(number, content.strip(), _WORD.findall(_COMMENT.split(content, 1)[0]))

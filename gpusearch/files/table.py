@@ -1,0 +1,121 @@
+"""Reads and writes CSV tables with a header, as spreadsheets save and open them."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from gpusearch.files.text import Text
+
+_DELIMITERS = ",;\t| "
+_LINES_SEARCHED_FOR_HEADER = 100
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    aliases: tuple[str, ...] = ()
+    required: bool = True
+
+    def find(self, headings: list[str]) -> list[int]:
+        """The positions of the headings that match the most preferred name."""
+        for name in (self.name, *self.aliases):
+            if name in headings:
+                return [position for position, heading in enumerate(headings) if heading == name]
+        return []
+
+
+@dataclass(frozen=True)
+class Table:
+    text: Text
+    header_line: int
+    delimiter: str
+    width: int
+    positions: Mapping[str, int]
+    required: frozenset[str]
+
+    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each data row's line, and its cells by column name."""
+        lines = itertools.islice(io.StringIO(self.text.content), self.header_line - 1, None)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        header = [cell.strip() for cell in next(reader)]
+        try:
+            for raw in reader:
+                line = self.header_line - 1 + reader.line_num
+                cells = [cell.strip() for cell in raw]
+                if any(cells) and cells != header and not self._is_comment(cells):
+                    yield line, self._named(line, cells)
+        except csv.Error as error:
+            raise self.text.error(self.header_line - 1 + reader.line_num, str(error)) from None
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        # "#12" at the start of a full row is a name.
+        is_full = sum(map(bool, cells)) >= len(self.required)
+        return cells[0].startswith("#") and not (is_full and re.match(r"#\w", cells[0]))
+
+    def _named(self, line: int, cells: list[str]) -> dict[str, str]:
+        if any(cells[self.width :]):
+            cause = f"surplus data: {len(cells)} cells under a header of {self.width}"
+            raise self.text.error(line, f"{cause}; quote a cell that holds {self.delimiter!r}")
+        cells += [""] * (self.width - len(cells))
+        named = {name: _unguard(cells[position]) for name, position in self.positions.items()}
+        for name, cell in named.items():
+            if not cell and name in self.required:
+                raise self.text.error(line, f"the {name} is missing")
+        return named
+
+
+def find_table(text: Text, columns: Sequence[Column]) -> Table | None:
+    """The table under the first line that names the columns, or None if no line comes close."""
+    required = frozenset(column.name for column in columns if column.required)
+    near_miss = None
+    lines = itertools.islice(io.StringIO(text.content), _LINES_SEARCHED_FOR_HEADER)
+    for (number, line), delimiter in itertools.product(enumerate(lines, start=1), _DELIMITERS):
+        if len(line) > 10_000:
+            continue
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        headings = [_normalize(cell) for cell in cells]
+        found = {column.name: at for column in columns if (at := column.find(headings))}
+        missing = required - found.keys()
+        # With spaces, prose could pass for a header, so every word must name a column.
+        if delimiter == " " and (missing or len(found) < sum(map(bool, headings))):
+            continue
+        if not missing and not (line.startswith("#") and delimiter == " "):
+            for name, at in found.items():
+                if len(at) > 1:
+                    raise text.error(number, f"two columns give the {name}")
+            positions = {name: at[0] for name, at in found.items()}
+            return Table(text, number, delimiter, len(cells), positions, required)
+        if len(missing) == 1 and len(found) > 1 and not near_miss and not line.startswith("#"):
+            near_miss = text.error(number, f"the header has no column named {min(missing)!r}")
+    if near_miss:
+        raise near_miss
+    return None
+
+
+def _normalize(heading: str) -> str:
+    """"Processing_Time (min)" becomes "processingtime"."""
+    return re.sub(r"[(\[].*|[\W_]", "", heading.lower())
+
+
+def _unguard(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def format_table(rows: Iterable[Mapping[str, object]]) -> str:
+    """CSV text in which no cell is a formula. The reader above takes the guard off again."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    for number, row in enumerate(rows):
+        if number == 0:
+            writer.writerow(row)
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+            for cell in row.values()
+        )
+    content = output.getvalue()
+    # Without the mark, Excel reads the file in the local code page.
+    return content if content.isascii() else "\ufeff" + content

@@ -1,0 +1,107 @@
+"""Turns a file, as people really save it, into lines and numbers. Every reader starts here."""
+
+import codecs
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+from gpusearch.errors import InputError, brief
+
+LARGEST_FILE = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet or zip archive; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"\x89HDF": "an HDF5 file",
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\x1a"))
+
+
+@dataclass(frozen=True)
+class Text:
+    path: Path
+    content: str  # With every line end as "\n".
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}" if line else f"{self.path}: {cause}")
+
+    def whole_number(self, word: str, line: int, what: str) -> int:
+        try:
+            return whole_number(word)
+        except ValueError as error:
+            raise self.error(line, f"{what} {brief(word)} {error}") from None
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> Text:
+    path = Path(path)
+    try:
+        with path.expanduser().open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(raw) > LARGEST_FILE:
+        raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 2**20} MiB")
+    for signature, kind in _NOT_TEXT.items():
+        if raw.startswith(signature):
+            raise InputError(f"{path}: this is not text but {kind}")
+    content = _decode(path, raw, encoding).translate(_INVISIBLE).rstrip("\0")
+    if "\0" in content:
+        raise InputError(f"{path}: this is not a text file")
+    if not content.strip():
+        raise InputError(f"{path}: the file is empty")
+    return Text(path, unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", content)))
+
+
+def _decode(path: Path, raw: bytes, chosen: str | None) -> str:
+    marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
+    if marked or chosen:
+        encodings = marked[:1] or [str(chosen)]
+    elif raw[:2000].count(0) > len(raw[:2000]) // 4:
+        encodings = ["utf-16-le" if raw[1:2000:2].count(0) > raw[:2000:2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8", "cp1252", "latin-1"]
+    for encoding in encodings:
+        try:
+            return raw.decode(encoding)
+        except UnicodeError:
+            continue
+        except LookupError:
+            raise InputError(f"unknown text encoding {encoding!r}") from None
+    raise InputError(f"{path}: the file is not valid {encodings[0]} text")
+
+
+_NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?:([\s'\u2019])\d{3}(?:\1\d{3})*|([.,])\d{3}(?:\2\d{3})+)")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
+
+
+def whole_number(word: str) -> int:
+    """Reads 12, +12, 12.0, 12,0, 1.2e1 and 1 200. The error's message completes a sentence."""
+    if len(word) > 40:
+        raise ValueError("is too long to be a number")
+    if word.isascii() and word.isdigit():
+        return int(word)
+    if grouped := _GROUPED.fullmatch(word):
+        return int(word.replace(grouped[1] or grouped[2], ""))
+    if not is_number(word):
+        raise ValueError("is not a number")
+    if _AMBIGUOUS.fullmatch(word):
+        raise ValueError("could have decimals or a thousands separator; write it without either")
+    value = Decimal(word.replace(",", ".").replace("\u2212", "-"))
+    if value != int(value):
+        raise ValueError("is not a whole number; use a smaller unit")
+    return int(value)

@@ -1,0 +1,1 @@
+"""The HDF5 log. `docs/log.md` describes its layout."""

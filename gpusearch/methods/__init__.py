@@ -1,0 +1,1 @@
+"""Search methods: their parameters, state and launches."""

@@ -1,0 +1,86 @@
+"""What the run loop needs of a method."""
+
+import abc
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from gpusearch.backends.base import Module
+from gpusearch.backends.source import Program
+from gpusearch.methods.population import Population
+from gpusearch.options import Options
+from gpusearch.problems.base import Encoding
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Where a run stands in its horizon."""
+
+    cycle: int
+    fraction: float
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What one rank has, for a method to size itself by."""
+
+    teams: int  # How many run at once.
+    is_gpu: bool
+    seconds: float | None  # The horizon, if it is a time.
+    iterations: int | None  # The horizon, if it is a count.
+
+
+class Search(abc.ABC):
+    """A method at work on one rank's islands. All its state is in the population's arrays."""
+
+    epoch: int  # Iterations from one exchange to the next.
+    walkers: int  # How many on an island each make an iteration.
+    most_evaluations: int  # On one island in one iteration.
+
+    def __init__(self, population: Population) -> None:
+        self.population = population
+
+    @abc.abstractmethod
+    def start(self, iteration: int) -> None:
+        """Begins from the members marked as arrived, and from random ones elsewhere."""
+
+    @abc.abstractmethod
+    def advance(self, begin: int, end: int) -> None:
+        """Makes these iterations. How an epoch is cut into calls must not matter."""
+
+    @abc.abstractmethod
+    def settle(self, stage: Stage) -> None:
+        """Ends an epoch by bringing the members up to date. Migration may follow."""
+
+    @abc.abstractmethod
+    def renew(self, iteration: int) -> None:
+        """Prepares the next epoch."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Options, abc.ABC):
+    """A method's parameters. Those left as None are chosen for the problem."""
+
+    _name: ClassVar[str]
+    _topology: ClassVar[str]  # The default.
+    _migration_interval: ClassVar[int]  # The default.
+    _hot_kernel: ClassVar[str]  # Where the time goes.
+
+    @abc.abstractmethod
+    def _resolve(self, encoding: Encoding) -> Self:
+        """A copy with every parameter chosen and checked against the problem."""
+
+    @abc.abstractmethod
+    def _program(self, encoding: Encoding) -> Program: ...
+
+    @abc.abstractmethod
+    def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
+        """The islands and members of each that suit one rank."""
+
+    @abc.abstractmethod
+    def _state(self, module: Module) -> tuple[dict[str, np.dtype[np.void]], dict[str, np.dtype[np.void]]]:
+        """The method's own arrays: those with a record a member, and those with one an island."""
+
+    @abc.abstractmethod
+    def _search(self, population: Population, encoding: Encoding) -> Search: ...

@@ -1,0 +1,136 @@
+"""Settings as frozen dataclasses that check themselves, however they were given."""
+
+import dataclasses
+import functools
+import math
+import numbers
+import os
+import types
+import typing
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from gpusearch.errors import InputError, brief, unknown
+
+LARGEST_COUNT = 2**55
+
+
+def option(
+    default: Any, meaning: str, *, least: float | None = None, most: float | None = LARGEST_COUNT
+) -> Any:
+    """A field with its help text. The limits apply to every number in its value."""
+    return dataclasses.field(
+        default=default, metadata={"meaning": meaning, "least": least, "most": most}
+    )
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options:
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            kind = _field_types(type(self))[field.name]
+            try:
+                value = _convert(value, kind)
+            except TypeError:
+                message = f"{field.name} must be {describe_type(kind)}, not {brief(value)}"
+                raise InputError(message) from None
+            _check_limits(field, value)
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [field.name for field in dataclasses.fields(cls)]
+
+    @classmethod
+    def from_mapping(cls, values: object, section: str) -> Self:
+        """Builds the options of a named section, which error messages then mention."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"{section} must be a table of settings, not {brief(values)}")
+        for name in values:
+            if name not in cls.names():
+                raise unknown(f"{section} option", name, cls.names())
+        try:
+            return cls(**values)
+        except InputError as error:
+            raise InputError(f"{section}: {error}") from None
+
+    def to_mapping(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    def with_defaults(self, **defaults: Any) -> Self:
+        """A copy in which the named fields are filled, where they were None."""
+        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return dataclasses.replace(self, **unset)
+
+    @classmethod
+    def explain(cls) -> list[tuple[str, str, Any, str]]:
+        """Each option's name, type, default and meaning."""
+        kinds = _field_types(cls)
+        return [
+            (field.name, describe_type(kinds[field.name]), field.default, field.metadata["meaning"])
+            for field in dataclasses.fields(cls)
+        ]
+
+
+_field_types = functools.cache(typing.get_type_hints)
+_TYPE_NAMES = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+
+
+def describe_type(kind: Any) -> str:
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin is Literal:
+        return " or ".join(parts)
+    if origin in (types.UnionType, typing.Union):
+        parts = tuple(p for p in parts if p is not type(None) and (p is not int or float not in parts))
+        return " or ".join(map(describe_type, parts))
+    if origin is tuple:
+        return "a list of pairs" if parts[-1] is ... else "a pair of whole numbers"
+    return _TYPE_NAMES[kind]
+
+
+def _convert(value: Any, kind: Any) -> Any:
+    """The value as the given type. Raises TypeError unless nothing is lost."""
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        for part in parts:
+            try:
+                return _convert(value, part)
+            except TypeError:
+                continue
+    elif origin is Literal:
+        if isinstance(value, str) and value.lower() in parts:
+            return value.lower()
+    elif origin is tuple:
+        if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+            items = list(value)
+            kinds = parts[:1] * len(items) if parts[-1] is ... else parts
+            if len(items) == len(kinds):
+                return tuple(map(_convert, items, kinds))
+    elif isinstance(value, bool | np.bool_):
+        if kind is bool:
+            return bool(value)
+    elif kind in (int, float):
+        if isinstance(value, numbers.Integral) and abs(int(value)) < 10**300:
+            return kind(value)
+        if isinstance(value, float | np.floating) and math.isfinite(value) and kind(value) == value:
+            return kind(value)
+    elif kind is str and isinstance(value, os.PathLike):
+        return os.fspath(value)
+    elif isinstance(value, kind):
+        return value
+    raise TypeError
+
+
+def _check_limits(field: dataclasses.Field[Any], value: Any) -> None:
+    least, most = field.metadata["least"], field.metadata["most"]
+    if isinstance(value, tuple):
+        for item in value:
+            _check_limits(field, item)
+    elif isinstance(value, int | float):
+        if least is not None and value < least:
+            raise InputError(f"{field.name} must be at least {least}, not {brief(value)}")
+        if most is not None and value > most:
+            raise InputError(f"{field.name} must be at most {most}, not {brief(value)}")

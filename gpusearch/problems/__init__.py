@@ -1,0 +1,1 @@
+"""Problems: their data, files and plain evaluation."""

@@ -1,0 +1,17 @@
+"""The job shop."""
+
+from gpusearch.problems.jobshop import generator, readers, taillard
+from gpusearch.problems.jobshop.problem import JobShop
+from gpusearch.problems.kind import Kind
+
+JOB_SHOP = Kind(
+    problem=JobShop,
+    summary="job shop scheduling, minimising the makespan",
+    read_all=readers.read_shops,
+    rebuild=taillard.rebuild,
+    rebuilt_names="the names ta01 to ta80",
+    recipe=generator.ShopRecipe,
+    size_options=("jobs", "machines"),
+    generate=generator.generate_shop,
+    format=generator.format_shop,
+)

@@ -1,0 +1,81 @@
+"""Lays a shop out as `kernels/problems/jobshop/instance.cuh` expects."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.problems.base import Encoding
+from gpusearch.problems.jobshop.shop import Shop
+
+
+class ShopEncoding(Encoding):
+    """The genotype lists the operations machine by machine, in running order."""
+
+    header = "problems/jobshop/jobshop.cuh"
+    neighborhoods = ("n7", "n5", "n1")
+
+    def __init__(self, shop: Shop) -> None:
+        operations, machines = len(shop.job), len(shop.machine_names)
+        slots = operations + machines + 1
+        slot_capacity, machine_capacity = _capacity(slots, 64), _capacity(machines, 16)
+        narrow_index = slot_capacity <= 2**16
+        # An estimate can count an operation up to three times.
+        narrow_time = int(shop.duration.sum()) < 2**29
+        index = np.uint16 if narrow_index else np.uint32
+        self.defines = {
+            "SLOTS": slot_capacity,
+            "MACHINES": machine_capacity,
+            "INDEX_TYPE": "uint16" if narrow_index else "uint32",
+            "TIME_TYPE": "int" if narrow_time else "int64",
+        }
+        self.wide = machines > 32  # The wavefront gives each machine two lanes.
+        self.packed = np.dtype((index, (slot_capacity,)))
+        self.most_moves = 4 * operations
+        self.effort = (operations + 200) / 600
+
+        by_machine = np.lexsort((shop.step, shop.machine))
+        self._slots = np.arange(operations) + shop.machine[by_machine] + 1
+        self._number = np.zeros(operations, np.int64)
+        self._number[by_machine] = self._slots
+        self._operation = np.zeros(slots, np.int32)
+        self._operation[self._slots] = by_machine
+
+        layout = [
+            ("counts", np.int32, (4,)),
+            ("duration", np.int32 if narrow_time else np.int64, (slot_capacity,)),
+            ("job_before", index, (2, slot_capacity)),
+            ("machine", index, (slot_capacity,)),
+            ("gap", index, (machine_capacity + 1,)),
+        ]
+        self.instance = np.zeros(1, np.dtype(layout, align=True))
+        self._fill(self.instance[0], shop, slots)
+
+    def _fill(self, instance: np.void, shop: Shop, slots: int) -> None:
+        number = self._number
+        loads = np.bincount(shop.machine)
+        gaps = np.concatenate([[0], np.cumsum(loads + 1)])
+        later = np.flatnonzero(shop.step > 0)
+        instance["counts"] = slots, len(loads), len(number), loads.max()
+        instance["duration"][number] = shop.duration
+        instance["job_before"][0, number[later]] = number[later - 1]
+        instance["job_before"][1, number[later - 1]] = number[later]
+        instance["machine"][number] = shop.machine
+        instance["machine"][gaps] = np.arange(len(gaps))
+        instance["gap"][: len(gaps)] = gaps
+
+    def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
+        packed = np.zeros(len(genotypes), self.packed)
+        packed[:, self._slots] = self._number[genotypes]
+        return packed
+
+    def unpack(self, packed: NDArray[Any]) -> NDArray[Any]:
+        genotypes: NDArray[Any] = self._operation[packed[:, self._slots]]
+        return genotypes
+
+
+def _capacity(count: int, least_step: int) -> int:
+    """Rounds up by at most a quarter, so that shops of similar size share compiled code."""
+    step = max(least_step, 2 ** (count.bit_length() - 3))
+    return int(math.ceil(count / step) * step)

@@ -1,0 +1,111 @@
+"""The job shop problem."""
+
+import functools
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.files.text import Text
+from gpusearch.problems.base import BaseProblem, Encoding, Solution
+from gpusearch.problems.jobshop import schedule, tables
+from gpusearch.problems.jobshop.bounds import lower_bound
+from gpusearch.problems.jobshop.encoding import ShopEncoding
+from gpusearch.problems.jobshop.shop import Name, Routing, build_shop
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class JobShop(BaseProblem):
+    """Minimise the makespan of jobs that each visit machines in a fixed order.
+
+    `jobs` has a list of (machine, time) pairs for each job. A machine is a number or a name, and a
+    time is a whole number. A solution has a list of start times for each job, in routing order.
+    """
+
+    _kind = "jobshop"
+    _default_method = "memetic"
+
+    def __init__(
+        self,
+        jobs: Iterable[Routing],
+        *,
+        name: str = "jobshop",
+        job_names: Sequence[Name] | None = None,
+    ) -> None:
+        self.name = str(name)
+        self._shop = build_shop(jobs, job_names)
+
+    def __repr__(self) -> str:
+        shop = self._shop
+        return f"<JobShop {self.name}: {len(shop.job_names)} jobs, {len(shop.machine_names)} machines>"
+
+    @property
+    def jobs(self) -> list[list[tuple[Name, int]]]:
+        return self._shop.routings()
+
+    @property
+    def job_names(self) -> list[Name]:
+        return list(self._shop.job_names)
+
+    @functools.cached_property
+    def bound(self) -> int:
+        return lower_bound(self._shop)
+
+    def evaluate(self, solution: Solution) -> int:
+        return int(np.max(schedule.checked_starts(self._shop, solution) + self._shop.duration))
+
+    def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
+        """A Gantt chart with a critical path marked."""
+        from gpusearch.problems.gantt import draw_gantt
+
+        shop = self._shop
+        starts = schedule.checked_starts(shop, solution)
+        return draw_gantt(
+            ax,
+            title=f"{self.name}: makespan {self.evaluate(solution)}",
+            machine_names=shop.machine_names,
+            job_names=shop.job_names,
+            machine=shop.machine,
+            job=shop.job,
+            start=starts,
+            duration=shop.duration,
+            critical=schedule.critical_path(shop, starts),
+        )
+
+    def _encoding(self) -> Encoding:
+        return ShopEncoding(self._shop)
+
+    def _genotype(self, solution: Solution) -> NDArray[Any]:
+        return schedule.machine_order(self._shop, schedule.checked_starts(self._shop, solution))
+
+    def _solution(self, genotype: NDArray[Any]) -> Solution:
+        return self._shop.by_job(schedule.earliest_starts(self._shop, genotype))
+
+    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
+        return tables.schedule_rows(self._shop, schedule.checked_starts(self._shop, solution))
+
+    def _read_rows(self, text: Text) -> Solution:
+        return tables.read_schedule(self._shop, text)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        shop = self._shop
+        names = json.dumps({"jobs": shop.job_names, "machines": shop.machine_names})
+        return {
+            "job": shop.job,
+            "machine": shop.machine,
+            "duration": shop.duration,
+            "names": np.array(names.encode()),
+        }
+
+    @classmethod
+    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        names = json.loads(arrays["names"].item())
+        jobs: list[list[tuple[Name, int]]] = [[] for _ in names["jobs"]]
+        columns = (arrays[column].tolist() for column in ("job", "machine", "duration"))
+        for job, machine, duration in zip(*columns, strict=True):
+            jobs[job].append((names["machines"][machine], duration))
+        return cls(jobs, name=name, job_names=names["jobs"])

@@ -1,0 +1,151 @@
+"""Reads job shops in OR-Library's layout, in Taillard's, and from a planner's table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpusearch.errors import InputError
+from gpusearch.files.numbers import Numbers
+from gpusearch.files.table import Table, find_table
+from gpusearch.files.text import Text
+from gpusearch.problems.jobshop import tables, taillard
+from gpusearch.problems.jobshop.problem import JobShop
+from gpusearch.problems.jobshop.shop import Name, OperationError, check_size
+
+END_OF_JOB = [-1, -1]
+UNEVEN_HINT = "if jobs differ in length, end each line with -1 -1"
+
+
+@dataclass(frozen=True)
+class Operation:
+    line: int
+    machine: Name
+    duration: int
+
+
+Jobs = list[list[Operation]]
+
+
+def read_shops(text: Text) -> list[JobShop]:
+    if table := find_table(text, tables.SHOP_COLUMNS):
+        return [_read_table(table)]
+    numbers = Numbers(text)
+    found: list[tuple[str | None, Jobs]] = []
+    while True:
+        prose = numbers.skip_prose()
+        if numbers.upcoming is None:
+            break
+        if found and (not prose or len(numbers.upcoming.words) not in (2, 4, 6)):
+            cause = f"surplus data after the {len(found[-1][1])} jobs that the header announced"
+            raise text.error(numbers.upcoming.number, cause)
+        found.append(_read_instance(numbers, prose))
+    if not found:
+        raise text.error(
+            1, "expected `jobs machines` and the routings, or the columns job, machine and duration"
+        )
+    if len(found) == 1:
+        return [_build(text, text.path.stem, found[0][1])]
+    return [
+        _build(text, name or f"{text.path.stem}_{number}", jobs)
+        for number, (name, jobs) in enumerate(found, start=1)
+    ]
+
+
+def _build(text: Text, name: str, jobs: Jobs, job_names: Sequence[Name] | None = None) -> JobShop:
+    routings = [[(step.machine, step.duration) for step in job] for job in jobs]
+    try:
+        return JobShop(routings, name=name, job_names=job_names)
+    except OperationError as error:
+        raise text.error(jobs[error.job][error.step].line, error.cause) from None
+
+
+def _read_table(table: Table) -> JobShop:
+    text = table.text
+    rows = tables.rows_by_job(table)
+    jobs = [
+        [
+            Operation(line, cells["machine"], text.whole_number(cells["duration"], line, "the time"))
+            for line, cells in job
+        ]
+        for job in rows.values()
+    ]
+    return _build(text, text.path.stem, jobs, list(rows))
+
+
+def _read_instance(numbers: Numbers, prose: list[str]) -> tuple[str | None, Jobs]:
+    header = numbers.next_row("in the header,") or []
+    line = numbers.last_line
+    if len(header) not in (2, 4, 6):
+        cause = f"expected the header `jobs machines`, but found {len(header)} numbers"
+        raise numbers.text.error(line, cause)
+    jobs, machines = header[:2]
+    captions = [caption.lower() for caption in _skip_captions(numbers)]
+    uneven = numbers.upcoming is not None and numbers.upcoming.words[-2:] == ["-1", "-1"]
+    try:
+        check_size(min(jobs, 1) if uneven else jobs, machines)
+    except InputError as error:
+        raise numbers.text.error(line, str(error)) from None
+    if len(header) > 2 or "times" in captions:
+        return taillard.name_of(header[:4]), _read_matrices(numbers, jobs, machines)
+    names = re.findall(r"(?im)^\W*instance\s+(\w+)\W*$", "\n".join(prose))
+    read = _read_uneven_pairs if uneven else _read_pairs
+    return names[-1] if names else None, read(numbers, jobs, machines)
+
+
+def _skip_captions(numbers: Numbers) -> list[str]:
+    """Passes lines without any number, so that a mistyped short row is still reported."""
+    captions = []
+    while numbers.upcoming and not re.search(r"\d", "".join(numbers.upcoming.words)):
+        captions += numbers.upcoming.words
+        numbers.next_line()
+    return captions
+
+
+def _read_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+    """OR-Library's layout. A job may wrap over lines, but the next begins on a new one."""
+    result = []
+    for job in range(jobs):
+        began = numbers.upcoming.number if numbers.upcoming else numbers.last_line
+        try:
+            values, lines = numbers.take(2 * machines, f"job {job + 1} of {jobs}")
+        except InputError as error:
+            if "surplus" not in str(error):
+                raise
+            cause = f"job {job + 1} does not have {machines} (machine, time) pairs; {UNEVEN_HINT}"
+            raise numbers.text.error(began, f"missing or surplus data: {cause}") from None
+        result.append(_pairs(numbers.text, values, lines, machines))
+    return result
+
+
+def _read_uneven_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+    result = []
+    for job in range(jobs):
+        values = numbers.next_row(f"in job {job + 1},")
+        if values is None:
+            raise numbers.text.error(numbers.last_line, f"the file ends after {job} of {jobs} jobs")
+        if values[-2:] != END_OF_JOB or len(values) % 2 or len(values) < 4:
+            raise numbers.text.error(numbers.last_line, "expected (machine, time) pairs, then -1 -1")
+        result.append(_pairs(numbers.text, values[:-2], [numbers.last_line] * len(values), machines))
+    return result
+
+
+def _pairs(text: Text, values: list[int], lines: list[int], machines: int) -> list[Operation]:
+    _check_machines(text, values[::2], lines[::2], range(machines))
+    return list(map(Operation, lines[1::2], values[::2], values[1::2]))
+
+
+def _read_matrices(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+    """Taillard's layout: all times, then all machines, counted from 1."""
+    times, time_lines = numbers.take(jobs * machines, "the times")
+    _skip_captions(numbers)
+    routes, route_lines = numbers.take(jobs * machines, "the machines")
+    _check_machines(numbers.text, routes, route_lines, range(1, machines + 1))
+    operations = list(map(Operation, time_lines, (machine - 1 for machine in routes), times))
+    return [operations[first : first + machines] for first in range(0, len(operations), machines)]
+
+
+def _check_machines(text: Text, values: list[int], lines: list[int], allowed: range) -> None:
+    for machine, line in zip(values, lines, strict=False):
+        if machine not in allowed:
+            numbering = f"this layout numbers them from {allowed[0]} to {allowed[-1]}"
+            raise text.error(line, f"machine {machine} is out of range; {numbering}")

@@ -1,0 +1,160 @@
+"""A job shop's data, checked once on the way in."""
+
+import functools
+import itertools
+import numbers
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.errors import InputError, brief
+
+MOST_OPERATIONS = 100_000
+MOST_MACHINES = 2_000
+MOST_ON_ONE_MACHINE = 5_000
+MOST_TOTAL_TIME = 10**18
+
+Name = int | str
+Routing = Sequence[tuple[Name, int]]
+
+
+class OperationError(InputError):
+    """A fault at one operation. A reader turns the position into a line of its file."""
+
+    def __init__(self, job: int, step: int, cause: str) -> None:
+        super().__init__(f"job {job}, operation {step}: {cause}")
+        self.job = job
+        self.step = step
+        self.cause = cause
+
+
+@dataclass(frozen=True, eq=False)
+class Shop:
+    """Operations are numbered job by job, in routing order. Every machine has at least one."""
+
+    job: NDArray[np.int64]
+    machine: NDArray[np.int64]
+    duration: NDArray[np.int64]
+    job_names: list[Name]
+    machine_names: list[Name]
+
+    @functools.cached_property
+    def offsets(self) -> NDArray[np.int64]:
+        """Each job's first operation, and then the number of operations."""
+        return np.concatenate([[0], np.cumsum(np.bincount(self.job))])
+
+    @functools.cached_property
+    def step(self) -> NDArray[np.int64]:
+        return np.arange(len(self.job)) - self.offsets[self.job]
+
+    def by_job(self, values: NDArray[np.int64]) -> list[list[int]]:
+        return [part.tolist() for part in np.split(values, self.offsets[1:-1])]
+
+    def routings(self) -> list[list[tuple[Name, int]]]:
+        return [
+            [(self.machine_names[machine], time) for machine, time in zip(*job, strict=True)]
+            for job in zip(self.by_job(self.machine), self.by_job(self.duration), strict=True)
+        ]
+
+    def describe(self, operation: int) -> str:
+        return f"operation {self.step[operation]} of job {self.job_names[self.job[operation]]!r}"
+
+
+def build_shop(jobs: Iterable[Routing], job_names: Sequence[Name] | None = None) -> Shop:
+    operations = _checked_operations(jobs)
+    job, machines, duration = zip(*operations, strict=True)
+    names = list(range(job[-1] + 1)) if job_names is None else list(map(_name, job_names))
+    if len(names) != job[-1] + 1 or len(set(names)) != len(names):
+        raise InputError(f"job_names must be {job[-1] + 1} different names")
+    machine_names = sorted(set(machines), key=_natural_order)
+    number = {name: position for position, name in enumerate(machine_names)}
+    machine = [number[name] for name in machines]
+    columns = [np.array(column, np.int64) for column in (job, machine, duration)]
+    return Shop(columns[0], columns[1], columns[2], names, machine_names)
+
+
+def check_size(jobs: int, machines: int) -> None:
+    """Refuses a stated size before anything is read or made."""
+    if jobs < 1 or machines < 1:
+        raise InputError(f"a shop needs a job and a machine, not {jobs} and {machines}")
+    if machines > MOST_MACHINES:
+        raise InputError(f"{machines:,} machines are over the limit of {MOST_MACHINES:,}")
+    if jobs * machines > MOST_OPERATIONS:
+        raise InputError(f"{jobs * machines:,} operations are over the limit of {MOST_OPERATIONS:,}")
+    if jobs > MOST_ON_ONE_MACHINE:
+        raise InputError(
+            f"{jobs:,} operations on a machine are over the limit of {MOST_ON_ONE_MACHINE:,}"
+        )
+
+
+def _checked_operations(jobs: Iterable[Routing]) -> list[tuple[int, Name, int]]:
+    if isinstance(jobs, str) or not isinstance(jobs, Iterable):
+        raise InputError("jobs must be a list with a list of (machine, time) pairs for each job")
+    operations: list[tuple[int, Name, int]] = []
+    loads: dict[Name, int] = {}
+    total = 0
+    for job, routing in enumerate(jobs):
+        before = len(operations)
+        for step, pair in enumerate(routing if isinstance(routing, Iterable) else [routing]):
+            try:
+                machine, duration = _checked_pair(pair)
+                loads[machine] = loads.get(machine, 0) + 1
+                total += duration
+                _check_limits(len(operations) + 1, len(loads), loads[machine], total)
+            except InputError as error:
+                raise OperationError(job, step, str(error)) from None
+            operations.append((job, machine, duration))
+        if len(operations) == before:
+            raise OperationError(job, 0, "the job has no operations")
+    if not operations:
+        raise InputError("the shop has no jobs")
+    return operations
+
+
+def _checked_pair(pair: object) -> tuple[Name, int]:
+    parts = list(itertools.islice(pair, 3)) if isinstance(pair, Iterable) else []
+    if len(parts) != 2:
+        raise InputError(f"expected a (machine, time) pair, not {brief(pair)}")
+    machine, duration = _name(parts[0]), as_whole(parts[1])
+    if isinstance(machine, int) and machine < 0:
+        raise InputError(f"the machine number {machine} is negative")
+    if duration is None:
+        raise InputError(f"the time {brief(parts[1])} is not a whole number")
+    if duration < 0:
+        raise InputError(f"the time {duration} is negative")
+    return machine, duration
+
+
+def _check_limits(operations: int, machines: int, load: int, total: int) -> None:
+    for value, limit, what in (
+        (operations, MOST_OPERATIONS, "operations"),
+        (machines, MOST_MACHINES, "machines"),
+        (load, MOST_ON_ONE_MACHINE, "operations on one machine"),
+        (total, MOST_TOTAL_TIME, "for the sum of all times"),
+    ):
+        if value > limit:
+            raise InputError(f"the shop is over the limit of {limit:,} {what}")
+
+
+def as_whole(value: object) -> int | None:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    return None
+
+
+def _name(value: object) -> Name:
+    name = str(value) if isinstance(value, str) else as_whole(value)
+    if name is None:
+        raise InputError(f"{brief(value)} is neither a name nor a whole number")
+    return name
+
+
+def _natural_order(name: Name) -> tuple[list[tuple[int, str]], str]:
+    """Puts M2 before M10."""
+    parts = re.split(r"([0-9]+)", str(name))
+    return [(len(part) * (index % 2), part) for index, part in enumerate(parts)], repr(name)

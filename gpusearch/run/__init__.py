@@ -1,0 +1,1 @@
+"""The run loop, which knows no particular problem or method."""

@@ -1,0 +1,68 @@
+// Philox4x32-10 (Salmon, Moraes, Dror & Shaw, "Parallel random numbers: as easy as 1, 2, 3", 2011).
+// A number depends on the seed, on who draws it, when and why; never on a lane, thread or rank.
+#pragma once
+#include "core/basics.cuh"
+
+struct Words {
+  uint32 first, second, third, fourth;
+};
+
+DEVICE Words philox(Words counter, uint64 key) {
+  uint32 low_key = uint32(key);
+  uint32 high_key = uint32(key >> 32);
+  for (int round = 0; round < 10; ++round) {
+    uint64 left = uint64(0xd2511f53u) * counter.first;
+    uint64 right = uint64(0xcd9e8d57u) * counter.third;
+    counter = Words{uint32(right >> 32) ^ counter.second ^ low_key, uint32(right),
+                    uint32(left >> 32) ^ counter.fourth ^ high_key, uint32(left)};
+    low_key += 0x9e3779b9u;
+    high_key += 0xbb67ae85u;
+  }
+  return counter;
+}
+
+// A one-to-one scramble (MurmurHash3's finaliser). With a random salt it breaks ties among
+// candidates without regard to the order in which lanes meet them.
+DEVICE uint32 scramble(uint32 word) {
+  word = (word ^ (word >> 16)) * 0x85ebca6bu;
+  word = (word ^ (word >> 13)) * 0xc2b2ae35u;
+  return word ^ (word >> 16);
+}
+
+enum class Purpose : uint32 { start, move, breed, emigrate, immigrate };
+
+class Random {
+ public:
+  // `owner` is a global member or island number, and `step` is below 2^56.
+  DEVICE Random(uint64 seed, int64 owner, int64 step, Purpose purpose)
+      : seed(seed),
+        counter{0, uint32(owner), uint32(step), uint32(step >> 32) | uint32(purpose) << 24} {}
+
+  DEVICE uint32 word() {
+    if (left == 0) {
+      buffer = philox(counter, seed);
+      ++counter.first;
+      left = 4;
+    }
+    // Shifting, unlike indexing, keeps the buffer in registers.
+    uint32 result = buffer.first;
+    buffer = Words{buffer.second, buffer.third, buffer.fourth, 0};
+    --left;
+    return result;
+  }
+
+  // Uniform on [0, bound), to within bound / 2^32.
+  DEVICE int below(int bound) {
+    return int(uint64(word()) * uint32(bound) >> 32);
+  }
+
+  DEVICE int between(int lowest, int highest) {
+    return lowest + below(highest - lowest + 1);
+  }
+
+ private:
+  uint64 seed;
+  Words counter;
+  Words buffer{};
+  int left = 0;
+};

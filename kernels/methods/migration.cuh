@@ -1,0 +1,91 @@
+// Choosing emigrants and taking them in. Migrants pass through a mailbox in the same way whether
+// or not they change rank. A team owns an island.
+#pragma once
+#include "methods/replacement.cuh"
+
+// In the order of the names in `settings.py`.
+enum class Emigrants : int64 { best, random, tournament };
+enum class Replace : int64 { similar, worst, random, tournament };
+
+struct Arrival {
+  int64 slot;  // In the mailbox.
+  Cost cost;
+  int64 accepted;
+};
+
+// The better (or for a negative `sign` the worse) of two members drawn at random.
+DEVICE int tournament(const Member* members, int size, Random& random, int sign) {
+  int first = random.below(size);
+  int second = random.below(size);
+  return sign * members[second].cost < sign * members[first].cost ? second : first;
+}
+
+// Fills `count` slots of the mailbox for each island.
+KERNEL(emigrate, NoWorkspace, Population population, Member* mailbox, int64 count, Emigrants policy,
+       int64 iteration) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    int size = population.size;
+    const Member* members = population.island(team.index);
+    auto send = [&](int rank, int i) { team.copy(mailbox[team.index * count + rank], members[i]); };
+    if (policy == Emigrants::best) {
+      team.best_few(size, count, [&](int i) { return members[i].cost; }, send);
+      return;
+    }
+    Random random = population.island_random(team.index, iteration, Purpose::emigrate);
+    for (int rank = 0; rank < count; ++rank) {
+      bool blind = policy == Emigrants::random;
+      send(rank, blind ? random.below(size) : tournament(members, size, random, 1));
+    }
+  });
+}
+
+// Lines members up, for sending to another rank or to the host. A team owns one.
+KERNEL(gather_members, NoWorkspace, const Member* source, const int64* slots, Member* target) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    team.copy(target[team.index], source[slots[team.index]]);
+  });
+}
+
+DEVICE int choose_victim(const Team& team, const Member* members, int size, Replace policy,
+                         Random& random) {
+  if (policy == Replace::worst) {
+    return worst_member(team, members, size);
+  }
+  return policy == Replace::random ? random.below(size) : tournament(members, size, random, -1);
+}
+
+// Island i takes the arrivals from offsets[i] up to offsets[i + 1], in order.
+KERNEL(immigrate, Ruler, Population population, const Member* mailbox, const int64* offsets,
+       Arrival* arrivals, Replace policy, int64 only_better, int64 iteration) {
+  for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
+    int size = population.size;
+    Member* members = population.island(team.index);
+    Member& record = population.records[team.index];
+    Random random = population.island_random(team.index, iteration, Purpose::immigrate);
+    for (int64 i = offsets[team.index]; i < offsets[team.index + 1]; ++i) {
+      const Member& migrant = mailbox[arrivals[i].slot];
+      int place;
+      if (policy == Replace::similar) {
+        place = make_room(team, *population.instance, ruler, members, size, migrant,
+                          population.separations[team.index]);
+      } else {
+        place = choose_victim(team, members, size, policy, random);
+        place = only_better && members[place].cost <= migrant.cost ? REJECTED : place;
+      }
+      if (place != REJECTED) {
+        team.copy(members[place], migrant);
+        if (migrant.cost < record.cost) {
+          team.copy(record, migrant);
+        }
+      }
+      team.once([&] {
+        arrivals[i].cost = migrant.cost;
+        arrivals[i].accepted = place != REJECTED;
+        if (place != REJECTED) {
+          members[place].arrived = 1;
+          members[place].crowding = UNCROWDED;
+        }
+      });
+    }
+  });
+}

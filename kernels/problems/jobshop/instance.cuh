@@ -1,0 +1,56 @@
+// A job shop as the kernels see it. `gpusearch/problems/jobshop/encoding.py` builds it.
+//
+// Operations are numbered machine by machine, with one unused number before and after each
+// machine. A schedule is then a permutation within each machine's range of slots, and stepping
+// off either end of a machine or a job finds NONE, which takes no time.
+#pragma once
+#include "core/team.cuh"
+
+using Index = INDEX_TYPE;
+using Time = TIME_TYPE;
+using Cost = int64;
+
+constexpr int NONE = 0;
+
+// A schedule read from its end is a schedule too, so most code serves both directions.
+constexpr int FORWARD = 0;
+constexpr int BACKWARD = 1;
+
+DEVICE constexpr int stride_of(int direction) {
+  return 1 - 2 * direction;
+}
+
+struct Instance {
+  int slots;
+  int machines;
+  int operations;
+  int longest_queue;  // The most operations on one machine.
+  Time duration[SLOTS];
+  Index job_before[2][SLOTS];  // The job's previous operation, reading in each direction.
+  Index machine[SLOTS];
+  Index gap[MACHINES + 1];  // The unused slot before each machine.
+
+  // The slot at which a machine's sequence begins, reading in a direction.
+  DEVICE int first_slot(int number, int direction) const {
+    return gap[number + direction] + stride_of(direction);
+  }
+};
+
+struct alignas(8) Solution {
+  Index sequence[SLOTS];
+};
+
+// Takes the operation in one slot to another slot of its machine.
+struct Move {
+  int from;
+  int to;
+
+  DEVICE int direction() const {
+    return to > from ? FORWARD : BACKWARD;
+  }
+
+  // Distinct for distinct moves, within the limits on an instance's size.
+  DEVICE uint32 key() const {
+    return uint32(from) << 14 ^ uint32(to & 0x3fff);
+  }
+};

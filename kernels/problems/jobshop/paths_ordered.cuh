@@ -1,0 +1,133 @@
+// Longest paths on a CPU, along a topological order that each move repairs only where it must.
+// The values are unique, so they equal the wavefront's. Nothing else may look at the order.
+#pragma once
+#include "problems/jobshop/instance.cuh"
+
+struct LongestPaths {
+  // The longest path from the schedule's start (or end) to an operation, its own time included.
+  Time reach[2][SLOTS];
+
+  void compute(const Team&, const Instance& instance, const Solution& solution) {
+    for (int slot = 0; slot < instance.slots; ++slot) {
+      link(instance, solution, slot);
+    }
+    sort_topologically(instance, solution);
+    reach[FORWARD][NONE] = 0;
+    reach[BACKWARD][NONE] = 0;
+    propagate(0, instance.operations - 1, instance.operations);
+  }
+
+  // `solution` has just had `move` applied.
+  DEVICE void update(const Team&, const Instance& instance, const Solution& solution, Move move) {
+    int stride = stride_of(move.direction());
+    link(instance, solution, move.from - stride);
+    link(instance, solution, move.from);
+    for (int slot = move.to - 1; slot <= move.to + 1; ++slot) {
+      link(instance, solution, slot);
+    }
+    int from = position[solution.sequence[move.to]];
+    int to = position[solution.sequence[move.to - stride]];
+    if (stride > 0) {
+      repair_order<FORWARD>(from, to);
+    } else {
+      repair_order<BACKWARD>(from, to);
+    }
+    propagate(smaller(from, to), larger(from, to), instance.operations);
+  }
+
+ private:
+  // All that one step of propagation needs, side by side.
+  struct Node {
+    Index job_before;
+    Index machine_before;
+    Time duration;
+  };
+
+  Node nodes[2][SLOTS];
+  Index order[SLOTS];
+  Index position[SLOTS];
+  Index carried[SLOTS];
+  unsigned char marks[SLOTS];  // All zero between calls.
+
+  DEVICE void link(const Instance& instance, const Solution& solution, int slot) {
+    int operation = solution.sequence[slot];
+    if (operation == NONE) {
+      return;
+    }
+    for (int direction = 0; direction < 2; ++direction) {
+      nodes[direction][operation] =
+          Node{instance.job_before[direction][operation],
+               solution.sequence[slot - stride_of(direction)], instance.duration[operation]};
+    }
+  }
+
+  // Kahn's algorithm. The marks count each operation's unsorted predecessors.
+  void sort_topologically(const Instance& instance, const Solution& solution) {
+    __builtin_memset(marks, 0, sizeof(marks));
+    int sorted = 0;
+    for (int slot = 0; slot < instance.slots; ++slot) {
+      int operation = solution.sequence[slot];
+      if (operation != NONE) {
+        const Node& node = nodes[FORWARD][operation];
+        marks[operation] = (node.job_before != NONE) + (node.machine_before != NONE);
+        if (marks[operation] == 0) {
+          order[sorted++] = operation;
+        }
+      }
+    }
+    for (int i = 0; i < sorted; ++i) {
+      position[order[i]] = i;
+      const Node& node = nodes[BACKWARD][order[i]];
+      const Index successors[] = {node.job_before, node.machine_before};
+      for (int successor : successors) {
+        if (successor != NONE && --marks[successor] == 0) {
+          order[sorted++] = successor;
+        }
+      }
+    }
+  }
+
+  // Carries the operation at `from`, and all that now depend on it, to just beyond `to`.
+  template <int direction>
+  DEVICE void repair_order(int from, int to) {
+    constexpr int stride = stride_of(direction);
+    carried[0] = order[from];
+    marks[order[from]] = 1;
+    int count = 1;
+    int next = from;
+    // Branch-free: whether an operation is carried is as good as random.
+    for (int i = from + stride; i != to + stride; i += stride) {
+      int operation = order[i];
+      const Node& node = nodes[direction][operation];
+      int depends = marks[node.job_before] | marks[node.machine_before];
+      marks[operation] = depends;
+      carried[count] = operation;
+      order[next] = operation;
+      position[operation] = next;
+      count += depends;
+      next += (1 - depends) * stride;
+    }
+    for (int i = 0; i < count; ++i, next += stride) {
+      order[next] = carried[i];
+      position[carried[i]] = next;
+      marks[carried[i]] = 0;
+    }
+  }
+
+  DEVICE void settle(int direction, int operation) {
+    const Node& node = nodes[direction][operation];
+    Time* known = reach[direction];
+    known[operation] = larger(known[node.job_before], known[node.machine_before]) + node.duration;
+  }
+
+  DEVICE void propagate(int first, int last, int operations) {
+#pragma GCC unroll 4
+    for (int i = first; i < operations; ++i) {
+      settle(FORWARD, order[i]);
+    }
+#pragma GCC unroll 4
+    for (int i = last; i >= 0; --i) {
+      settle(BACKWARD, order[i]);
+    }
+  }
+};

@@ -1,0 +1,130 @@
+// Making and comparing whole schedules: random starts, distance and path relinking.
+#pragma once
+#include "core/random.cuh"
+#include "problems/jobshop/graph.cuh"
+
+// The disjunctive-graph distance: how many pairs on one machine two schedules order differently.
+class Ruler {
+ public:
+  DEVICE void measure_from(const Team& team, const Instance& instance, const Solution& origin) {
+    team.for_each(instance.slots, [&](int slot) {
+      if (origin.sequence[slot] != NONE) {
+        origin_slot[origin.sequence[slot]] = slot;
+      }
+    });
+  }
+
+  DEVICE int64 distance(const Team& team, const Instance& instance, const Solution& other) {
+    team.for_each(instance.slots, [&](int slot) {
+      mapped[slot] = other.sequence[slot] == NONE ? slot : origin_slot[other.sequence[slot]];
+    });
+    return team.sum(instance.slots, [&](int slot) {
+      int inversions = 0;
+      for (int earlier = instance.gap[instance.machine[slot]]; earlier < slot; ++earlier) {
+        inversions += mapped[earlier] > mapped[slot];
+      }
+      return inversions;
+    });
+  }
+
+ private:
+  Index origin_slot[SLOTS];
+  Index mapped[SLOTS];
+};
+
+class Breeder {
+ public:
+  DEVICE Cost evaluate(const Team& team, const Instance& instance, const Solution& solution) {
+    graph.load(team, instance, solution);
+    return graph.makespan;
+  }
+
+  // A random semi-active schedule: the next operation of a random unfinished job, until none is left.
+  DEVICE void randomize(const Team& team, const Instance& instance, Random random,
+                        Solution& result) {
+    int64* waiting = keys;
+    int jobs = team.prefix_sum(
+        instance.slots, [&](int operation) { return int(begins_job(instance, operation)); },
+        [&](int operation, int job) {
+          if (begins_job(instance, operation)) {
+            waiting[job] = operation;
+          }
+        });
+    Index* last_filled = graph.slot_of;
+    team.for_each(instance.machines,
+                  [&](int machine) { last_filled[machine] = instance.gap[machine]; });
+    team.once([&] {
+      while (jobs > 0) {
+        int job = random.below(jobs);
+        int operation = waiting[job];
+        result.sequence[++last_filled[instance.machine[operation]]] = operation;
+        int next = instance.job_before[BACKWARD][operation];
+        waiting[job] = next != NONE ? next : waiting[--jobs];
+      }
+    });
+  }
+
+  // Path relinking in one step. Slide every operation steadily from its time in one parent to its
+  // time in the other, and machine neighbours swap one by one along a shortest path between the
+  // two. Sorting by the blended times jumps to a point near the middle of that path. Times rise
+  // along each job, so the child has no cycle.
+  DEVICE void recombine(const Team& team, const Instance& instance, const Solution& first,
+                        const Solution& second, Random random, Solution& child) {
+    int share = random.between(WHOLE * 3 / 8, WHOLE * 5 / 8);
+    team.for_each(instance.slots, [&](int operation) { keys[operation] = 0; });
+    blend(team, instance, first, share, random);
+    blend(team, instance, second, WHOLE - share, random);
+    sort_machines(team, instance, child);
+  }
+
+ private:
+  static constexpr int WHOLE = 256;
+
+  Graph graph;
+  int64 keys[SLOTS];
+
+  DEVICE static bool is_operation(const Instance& instance, int slot) {
+    return slot != instance.gap[instance.machine[slot]];
+  }
+
+  DEVICE static bool begins_job(const Instance& instance, int slot) {
+    return is_operation(instance, slot) && instance.job_before[FORWARD][slot] == NONE;
+  }
+
+  // An operation's time lies between its earliest and its latest, by a random share of its slack.
+  DEVICE void blend(const Team& team, const Instance& instance, const Solution& parent, int weight,
+                    Random& random) {
+    graph.load(team, instance, parent);
+    int64 early_weight = weight * random.between(0, WHOLE);
+    int64 late_weight = weight * WHOLE - early_weight;
+    int shift = graph.makespan >> 30 >> 14 ? 18 : 0;  // Keeps the largest times from overflowing.
+    team.for_each(instance.slots, [&](int operation) {
+      if (is_operation(instance, operation)) {
+        int64 duration = instance.duration[operation];
+        int64 early_middle = 2 * int64(graph.reach(FORWARD, operation)) - duration;
+        int64 late_middle = duration - 2 * int64(graph.reach(BACKWARD, operation));
+        keys[operation] += early_weight * (early_middle >> shift);
+        keys[operation] += late_weight * (late_middle >> shift);
+      }
+    });
+  }
+
+  DEVICE void sort_machines(const Team& team, const Instance& instance, Solution& result) const {
+    team.for_each(instance.slots, [&](int operation) {
+      if (!is_operation(instance, operation)) {
+        return;
+      }
+      int first = instance.first_slot(instance.machine[operation], FORWARD);
+      int last = instance.first_slot(instance.machine[operation], BACKWARD);
+      // A machine's operations are numbered by their step, so ties keep each job's order too.
+      int slot = first;
+      for (int other = first; other < operation; ++other) {
+        slot += keys[other] <= keys[operation];
+      }
+      for (int other = operation + 1; other <= last; ++other) {
+        slot += keys[other] < keys[operation];
+      }
+      result.sequence[slot] = operation;
+    });
+  }
+};

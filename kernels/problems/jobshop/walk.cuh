@@ -1,0 +1,183 @@
+// The job shop's neighbourhoods, as a local search sees them.
+//
+//   N1  swaps any two adjacent operations on a critical path (van Laarhoven, Aarts & Lenstra).
+//   N5  swaps the two at either edge of a block, on one critical path (Nowicki & Smutnicki).
+//   N7  moves an edge into its block, or an inner operation to an edge (Zhang, Li, Guan & Rao).
+//
+// With estimates a lane owns one edge of one block. Exact values need the whole team for each move.
+#pragma once
+#include "core/random.cuh"
+#include "problems/jobshop/estimates.cuh"
+
+enum class Neighborhood { n1, n5, n7 };
+
+class Walk {
+ public:
+  // Enough that every arc of a 10 x 10 shop has its own entry. In larger shops arcs share.
+  static constexpr int attributes = SLOTS < 512 ? 1536 : 3 * SLOTS;
+
+  DEVICE void load(const Team& team, const Instance& instance, const Solution& source) {
+    graph.load(team, instance, source);
+  }
+
+  DEVICE const Solution& solution() const {
+    return graph.solution;
+  }
+
+  DEVICE Cost cost() const {
+    return graph.makespan;
+  }
+
+  DEVICE void apply(const Team& team, const Instance& instance, Move move) {
+    graph.apply(team, instance, move);
+  }
+
+  // Settles which moves `for_each_move` offers.
+  DEVICE void choose_moves(const Team& team, const Instance& instance, Random& random) {
+    if constexpr (neighborhood != Neighborhood::n1) {
+      trace_critical_path(team, instance, random.word());
+    }
+  }
+
+  // Calls visit(move, cost) once for each move, on some lane.
+  template <typename Visit>
+  DEVICE void for_each_move(const Team& team, const Instance& instance, Visit visit) {
+    int groups = neighborhood == Neighborhood::n1 ? instance.slots - 1 : 2 * block_count;
+    if constexpr (!EXACT_MOVES) {
+      team.for_each(groups, [&](int group) { estimate_group(instance, group, visit); });
+    } else {
+      for (int group = 0; group < groups; ++group) {
+        estimate_group(instance, group, [&](Move move, Time estimate) {
+          Time cost = exact_cost(team, instance, move, estimate);
+          team.once([&] { visit(move, cost); });
+        });
+      }
+    }
+  }
+
+  // Whether test(attribute) holds for any arc that the move would create.
+  template <typename Test>
+  DEVICE bool any_created(const Instance& instance, Move move, Test test) const {
+    int stride = stride_of(move.direction());
+    bool found = false;
+    for (int slot = move.to; slot != move.from && !found; slot -= stride) {
+      found = test(arc(instance, slot, move.from, move.direction()));
+    }
+    return found;
+  }
+
+  // Calls visit(attribute) for each arc that the move would destroy.
+  template <typename Visit>
+  DEVICE void for_each_destroyed(const Instance& instance, Move move, Visit visit) const {
+    int stride = stride_of(move.direction());
+    for (int slot = move.to; slot != move.from; slot -= stride) {
+      visit(arc(instance, move.from, slot, move.direction()));
+    }
+  }
+
+ private:
+  static constexpr Neighborhood neighborhood = Neighborhood::NEIGHBORHOOD;
+
+  // Two or more operations in a row on one machine and on the critical path.
+  struct Block {
+    Index first;
+    Index last;
+  };
+
+  Graph graph;
+  Block blocks[SLOTS / 2 + 1];
+  int block_count;
+
+  // Names "the operation in one slot precedes that in another", reading in a direction.
+  DEVICE int arc(const Instance& instance, int slot, int later_slot, int direction) const {
+    uint32 before = graph.at(direction == FORWARD ? slot : later_slot);
+    uint32 after = graph.at(direction == FORWARD ? later_slot : slot);
+    return (before * uint32(instance.longest_queue) + after) % attributes;
+  }
+
+  // Follows one critical path back from its end, forking at random.
+  DEVICE void trace_critical_path(const Team& team, const Instance& instance, uint32 salt) {
+    auto lot = [&](int machine) {
+      bool critical = graph.machine_end(instance, machine) == graph.makespan;
+      return critical ? scramble(salt + machine) >> 1 : ~0u;
+    };
+    int last_machine = team.arg_min(instance.machines, lot).index;
+    team.once([&] {
+      int count = 0;
+      int last = instance.first_slot(last_machine, BACKWARD);
+      int slot = last;
+      for (uint32 coins = salt;; coins = coins >> 1 | coins << 31) {
+        int operation = graph.at(slot);
+        Time start = graph.reach(FORWARD, operation) - instance.duration[operation];
+        int job_before = instance.job_before[FORWARD][operation];
+        bool by_job = graph.reach(FORWARD, job_before) == start;
+        bool by_machine = graph.reach(FORWARD, graph.at(slot - 1)) == start;
+        if (start > 0 && by_machine && !(by_job && (coins & 1))) {
+          --slot;
+          continue;
+        }
+        blocks[count] = Block{Index(slot), Index(last)};
+        count += slot < last;
+        if (start == 0) {
+          break;
+        }
+        slot = graph.slot_of[job_before];
+        last = slot;
+      }
+      block_count = count;
+    });
+  }
+
+  template <typename Visit>
+  DEVICE void estimate_group(const Instance& instance, int group, Visit visit) const {
+    if constexpr (neighborhood == Neighborhood::n1) {
+      int before = graph.at(group);
+      int after = graph.at(group + 1);
+      bool critical = graph.reach(FORWARD, before) + graph.reach(BACKWARD, after) == graph.makespan;
+      if (critical && before != NONE && after != NONE) {
+        sweep_edge_inward(instance, graph, group, FORWARD, 1, visit);
+      }
+    } else {
+      estimate_edge(instance, blocks[group / 2], group % 2, visit);
+    }
+  }
+
+  // Reordering the edge at which the path begins or ends cannot shorten it.
+  DEVICE bool is_path_end(const Instance& instance, int edge, int inward) const {
+    int operation = graph.at(edge);
+    return graph.reach(inward, operation) == instance.duration[operation];
+  }
+
+  template <typename Visit>
+  DEVICE void estimate_edge(const Instance& instance, Block block, int inward, Visit visit) const {
+    int edge = inward == FORWARD ? block.first : block.last;
+    int far_edge = inward == FORWARD ? block.last : block.first;
+    int others = block.last - block.first;
+    if (is_path_end(instance, edge, inward)) {
+      return;
+    }
+    // A move from one edge to the other belongs to both, and is offered once.
+    bool far_edge_moves = !is_path_end(instance, far_edge, 1 - inward);
+    if (others == 1 && far_edge_moves && inward == BACKWARD) {
+      return;
+    }
+    if constexpr (neighborhood == Neighborhood::n5) {
+      sweep_edge_inward(instance, graph, edge, inward, 1, visit);
+    } else {
+      sweep_edge_inward(instance, graph, edge, inward, others, visit);
+      sweep_inner_outward(instance, graph, edge, 1 - inward, others - far_edge_moves, visit);
+    }
+  }
+
+  DEVICE Time exact_cost(const Team& team, const Instance& instance, Move move, Time estimate) {
+    // A swap's estimate is the longest path through the pair, and no other path grows (Taillard).
+    bool is_swap = move.to - move.from == stride_of(move.direction());
+    if (is_swap && estimate >= graph.makespan) {
+      return estimate;
+    }
+    graph.apply(team, instance, move);
+    Time cost = graph.makespan;
+    graph.apply(team, instance, Move{move.to, move.from});
+    return cost;
+  }
+};
