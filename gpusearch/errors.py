@@ -1,6 +1,7 @@
 """Errors whose message is all that the user needs."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 
 
@@ -11,6 +12,12 @@ class GpusearchError(Exception):
 class InputError(GpusearchError, ValueError):
     """Bad input or usage."""
 
+    setting: str | None = None  # The setting at fault, for finding its line in a file.
+
+    def about(self, setting: str) -> "InputError":
+        self.setting = setting
+        return self
+
 
 class InfeasibleError(InputError):
     """A solution of the right shape that breaks a constraint."""
@@ -19,13 +26,28 @@ class InfeasibleError(InputError):
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, suggesting the nearest."""
     choices = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
-    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
-    listed = ", ".join(choices[:24]) + (", ..." if len(choices) > 24 else "")
-    return InputError(f"unknown {kind} {brief(name)}{hint} Known: {listed or 'none'}")
+    if nearest := difflib.get_close_matches(str(name).lower(), choices, n=1):
+        return InputError(f"unknown {kind} {brief(name)}; did you mean {nearest[0]!r}?")
+    listed = ", ".join(choices[:32]) + (", ..." if len(choices) > 32 else "")
+    return InputError(f"unknown {kind} {brief(name)}; the choices are: {listed or 'none'}")
 
 
 def brief(value: object) -> str:
     """A user's value, short enough for a message and with control characters escaped."""
     text = repr(value)
     return text if len(text) <= 50 else text[:47] + "..."
+
+
+def explain(error: BaseException) -> str:
+    """What to print for an error. Only one that we did not foresee gets a traceback."""
+    if isinstance(error, GpusearchError | OSError):
+        return f"error: {error}"
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted before the search began"
+    return "".join(traceback.format_exception(error)).rstrip()
+
+
+def exit_status(error: BaseException) -> int:
+    if isinstance(error, KeyboardInterrupt):
+        return 3
+    return 2 if isinstance(error, InputError) else 1

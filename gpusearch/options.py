@@ -7,8 +7,8 @@ import numbers
 import os
 import types
 import typing
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -30,65 +30,80 @@ def option(
 class Options:
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
-            kind = _field_types(type(self))[field.name]
             try:
-                value = _convert(value, kind)
-            except TypeError:
-                message = f"{field.name} must be {describe_type(kind)}, not {brief(value)}"
-                raise InputError(message) from None
-            _check_limits(field, value)
+                value = _checked(
+                    field, _field_types(type(self))[field.name], getattr(self, field.name)
+                )
+            except InputError as error:
+                raise error.about(field.name) from None
             object.__setattr__(self, field.name, value)
 
-    @classmethod
-    def names(cls) -> list[str]:
-        return [field.name for field in dataclasses.fields(cls)]
 
-    @classmethod
-    def from_mapping(cls, values: object, section: str) -> Self:
-        """Builds the options of a named section, which error messages then mention."""
-        if not isinstance(values, Mapping):
-            raise InputError(f"{section} must be a table of settings, not {brief(values)}")
-        for name in values:
-            if name not in cls.names():
-                raise unknown(f"{section} option", name, cls.names())
-        try:
-            return cls(**values)
-        except InputError as error:
-            raise InputError(f"{section}: {error}") from None
-
-    def to_mapping(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
-
-    def with_defaults(self, **defaults: Any) -> Self:
-        """A copy in which the named fields are filled, where they were None."""
-        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
-        return dataclasses.replace(self, **unset)
-
-    @classmethod
-    def explain(cls) -> list[tuple[str, str, Any, str]]:
-        """Each option's name, type, default and meaning."""
-        kinds = _field_types(cls)
-        return [
-            (field.name, describe_type(kinds[field.name]), field.default, field.metadata["meaning"])
-            for field in dataclasses.fields(cls)
-        ]
+Kind = TypeVar("Kind", bound=Options)
 
 
-_field_types = functools.cache(typing.get_type_hints)
+def option_names(kind: type[Options]) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+def from_section(kind: type[Kind], values: object, section: str) -> Kind:
+    """Builds the options of a named section, which error messages then mention."""
+    if not isinstance(values, Mapping):
+        message = f"{section} must be a table of settings, not {brief(values)}"
+        raise InputError(message).about(section)
+    for name in values:
+        if name not in option_names(kind):
+            known = [f"{section}.{other}" for other in option_names(kind)]
+            raise unknown("option", f"{section}.{name}", known).about(f"{section}.{name}")
+    try:
+        return kind(**values)
+    except InputError as error:
+        raise InputError(f"in {section}, {error}").about(f"{section}.{error.setting}") from None
+
+
+def with_defaults(options: Kind, **defaults: Any) -> Kind:
+    """A copy in which the named fields are filled, where they were None."""
+    unset = {name: value for name, value in defaults.items() if getattr(options, name) is None}
+    return dataclasses.replace(options, **unset)
+
+
+def describe_options(options: Options) -> list[tuple[str, Any, str]]:
+    """Each option's name, value and meaning."""
+    return [
+        (field.name, getattr(options, field.name), field.metadata["meaning"])
+        for field in dataclasses.fields(options)
+    ]
+
+
+_field_types: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints)
 _TYPE_NAMES = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 
 
-def describe_type(kind: Any) -> str:
+def _describe_type(kind: Any) -> str:
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
     if origin is Literal:
         return " or ".join(parts)
     if origin in (types.UnionType, typing.Union):
-        parts = tuple(p for p in parts if p is not type(None) and (p is not int or float not in parts))
-        return " or ".join(map(describe_type, parts))
+        parts = tuple(
+            p for p in parts if p is not type(None) and (p is not int or float not in parts)
+        )
+        return " or ".join(map(_describe_type, parts))
     if origin is tuple:
         return "a list of pairs" if parts[-1] is ... else "a pair of whole numbers"
     return _TYPE_NAMES[kind]
+
+
+def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
+    try:
+        converted = _convert(value, kind)
+    except TypeError:
+        if typing.get_origin(kind) is Literal:
+            raise unknown(field.name, value, typing.get_args(kind)) from None
+        raise InputError(
+            f"{field.name} must be {_describe_type(kind)}, not {brief(value)}"
+        ) from None
+    _check_limits(field, converted)
+    return converted
 
 
 def _convert(value: Any, kind: Any) -> Any:

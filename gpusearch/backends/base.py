@@ -85,6 +85,10 @@ class Backend(abc.ABC):
     def compile(self, program: Program) -> Module: ...
 
     @abc.abstractmethod
+    def toolchain(self) -> str:
+        """What compiles the kernels, with its version."""
+
+    @abc.abstractmethod
     def free_bytes(self) -> int: ...
 
     @abc.abstractmethod

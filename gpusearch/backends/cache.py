@@ -15,7 +15,11 @@ import platformdirs
 
 def preferred_folder() -> Path:
     chosen = os.environ.get("GPUSEARCH_CACHE")
-    return Path(chosen).expanduser().absolute() if chosen else platformdirs.user_cache_path("gpusearch")
+    return (
+        Path(chosen).expanduser().absolute()
+        if chosen
+        else platformdirs.user_cache_path("gpusearch")
+    )
 
 
 def cache_folder() -> Path:

@@ -67,7 +67,7 @@ def _find_compiler(chosen: str, search_path: str) -> Compiler:
     if chosen:
         if compiler := _try(*shlex.split(chosen)):
             return compiler
-        raise GpusearchError(f"CXX names {chosen!r}, which does not run. Correct or unset it")
+        raise GpusearchError(f"CXX names {chosen!r}, which does not run: correct or unset it")
     for name in ("g++", "clang++", "c++"):
         if (path := shutil.which(name, path=search_path)) and (compiler := _try(path)):
             return compiler

@@ -27,6 +27,9 @@ class CpuBackend(Backend):
         library = ctypes.CDLL(str(find_compiler().library(program.source())))
         return CpuModule(self, library, program.kernels())
 
+    def toolchain(self) -> str:
+        return find_compiler().version
+
     def free_bytes(self) -> int:
         return host.free_bytes()
 
@@ -50,7 +53,7 @@ class CpuModule(Module):
     def __init__(self, backend: CpuBackend, library: ctypes.CDLL, kernels: list[str]) -> None:
         self._threads = backend.threads
         self._library = library
-        largest = max(self.number(f"{kernel}_workspace") for kernel in kernels)
+        largest = max((self.number(f"{kernel}_workspace") for kernel in kernels), default=0)
         self._stride = (largest // PAGE + 2) * PAGE
         self._workspaces = backend.allocate(self._threads * self._stride + PAGE)
         self._first_workspace = (backend.address(self._workspaces) // PAGE + 1) * PAGE

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Argument, Backend, DeviceArray, Module, pack
 from gpusearch.backends.cache import cache_folder
-from gpusearch.backends.source import Program
+from gpusearch.backends.source import PROBE, Program
 from gpusearch.errors import GpusearchError
 
 # Fused multiply-adds would round differently from other backends.
@@ -48,7 +48,7 @@ def count_devices() -> int:
     try:
         count = int(runtime.getDeviceCount())
     except runtime.CUDARuntimeError as error:
-        if runtime.driverGetVersion() == 0:
+        if driver_version() is None:
             raise NoGpuError("there is no NVIDIA driver", "run on a machine with a GPU") from error
         if "NoDevice" not in str(error):
             raise NoGpuError(f"CUDA does not start ({gist(error)})", CUPY_FIX) from error
@@ -57,6 +57,12 @@ def count_devices() -> int:
         fix = "ask the scheduler for one, and check CUDA_VISIBLE_DEVICES"
         raise NoGpuError("no GPU is visible", fix)
     return count
+
+
+def driver_version() -> str | None:
+    """The newest CUDA that the driver supports."""
+    version = import_cupy().cuda.runtime.driverGetVersion()
+    return f"CUDA {version // 1000}.{version % 1000 // 10}" if version else None
 
 
 def gist(error: Exception) -> str:
@@ -91,7 +97,7 @@ class CudaBackend(Backend):
             self.device.use()
             self.properties = self.cupy.cuda.runtime.getDeviceProperties(number)
             # A device can be listed and still be busy, or lack NVRTC. Only a launch shows that.
-            self.compile(Program(("core/probe.cuh",), {})).number("lanes")
+            self.compile(PROBE).number("lanes")
         except Exception as error:
             raise NoGpuError(f"GPU {number} does not work ({gist(error)})", CUPY_FIX) from error
         gibibytes = self.properties["totalGlobalMem"] / 2**30
@@ -99,6 +105,10 @@ class CudaBackend(Backend):
 
     def compile(self, program: Program) -> Module:
         return CudaModule(self, program)
+
+    def toolchain(self) -> str:
+        major, minor = self.cupy.cuda.nvrtc.getVersion()
+        return f"CuPy {self.cupy.__version__}, NVRTC {major}.{minor}, driver for {driver_version()}"
 
     def free_bytes(self) -> int:
         # CuPy's pool keeps what earlier runs freed, and the driver counts that as taken.

@@ -31,9 +31,11 @@ class Program:
         return re.findall(r"^KERNEL\((\w+),", self.source(), re.MULTILINE)
 
 
+PROBE = Program(("core/probe.cuh",), {})
+
+
 def _inline(header: str, included: set[str]) -> list[str]:
-    """A header's lines. One that was seen before stays as a guarded copy only if it was
-    first met under a condition, which may have been false."""
+    """A header's lines, under a guard. One met inside `#if` may not count, so it comes again."""
     if header in included:
         return []
     included.add(header)

@@ -97,7 +97,7 @@ def find_table(text: Text, columns: Sequence[Column]) -> Table | None:
 
 
 def _normalize(heading: str) -> str:
-    """"Processing_Time (min)" becomes "processingtime"."""
+    """ "Processing_Time (min)" becomes "processingtime"."""
     return re.sub(r"[(\[].*|[\W_]", "", heading.lower())
 
 

@@ -3,13 +3,19 @@
 import contextlib
 import os
 import secrets
+from collections.abc import Callable
 from pathlib import Path
 
 from gpusearch.errors import InputError
 
 
-def write_whole(path: Path, content: bytes | memoryview, aside: Path | None = None) -> None:
-    """Writes in the folder `aside` (by default the file's own), syncs and renames."""
+def write_whole(
+    path: Path,
+    content: bytes | memoryview,
+    aside: Path | None = None,
+    last_check: Callable[[], None] = lambda: None,
+) -> None:
+    """Writes in the folder `aside` (by default the file's own), syncs, checks and renames."""
     if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
         path.write_bytes(content)
         return
@@ -20,7 +26,10 @@ def write_whole(path: Path, content: bytes | memoryview, aside: Path | None = No
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        last_check()
         temporary.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
     with contextlib.suppress(OSError):  # Some file systems cannot sync a folder.

@@ -4,11 +4,9 @@ import abc
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-import numpy as np
-
 from gpusearch.backends.base import Module
 from gpusearch.backends.source import Program
-from gpusearch.methods.population import Population
+from gpusearch.methods.population import Arrays, Population
 from gpusearch.options import Options
 from gpusearch.problems.base import Encoding
 
@@ -23,12 +21,13 @@ class Stage:
 
 @dataclass(frozen=True)
 class Resources:
-    """What one rank has, for a method to size itself by."""
+    """What the whole run has, for a method to size itself by."""
 
+    ranks: int
     teams: int  # How many run at once.
     is_gpu: bool
     seconds: float | None  # The horizon, if it is a time.
-    iterations: int | None  # The horizon, if it is a count.
+    islands: int | None  # If the user chose.
 
 
 class Search(abc.ABC):
@@ -66,6 +65,7 @@ class Method(Options, abc.ABC):
     _topology: ClassVar[str]  # The default.
     _migration_interval: ClassVar[int]  # The default.
     _hot_kernel: ClassVar[str]  # Where the time goes.
+    _hurried: ClassVar[dict[str, int]]  # Parameters with which a short run reaches every kernel.
 
     @abc.abstractmethod
     def _resolve(self, encoding: Encoding) -> Self:
@@ -76,10 +76,10 @@ class Method(Options, abc.ABC):
 
     @abc.abstractmethod
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
-        """The islands and members of each that suit one rank."""
+        """The number of islands, and of members on each."""
 
     @abc.abstractmethod
-    def _state(self, module: Module) -> tuple[dict[str, np.dtype[np.void]], dict[str, np.dtype[np.void]]]:
+    def _state(self, module: Module) -> tuple[Arrays, Arrays]:
         """The method's own arrays: those with a record a member, and those with one an island."""
 
     @abc.abstractmethod

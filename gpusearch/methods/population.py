@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from gpusearch.backends.base import Argument, Backend, DeviceArray, Module
 from gpusearch.problems.base import Encoding
 
+Arrays = Mapping[str, np.dtype[Any]]
+
 NO_COST = 2**63 - 1
 
+STANDING = np.dtype([("best", np.int64), ("iteration", np.int64), ("island", np.int64)])
 SUMMARY = np.dtype(
     [
         ("best", np.int64),
@@ -27,16 +30,16 @@ SUMMARY = np.dtype(
 class Layout:
     """The arrays that make up a run's whole state, by name."""
 
-    per_member: Mapping[str, np.dtype[Any]]
-    per_island: Mapping[str, np.dtype[Any]]
+    per_member: Arrays
+    per_island: Arrays
 
     @classmethod
     def of(
         cls,
         module: Module,
         encoding: Encoding,
-        per_member: Mapping[str, np.dtype[Any]],
-        per_island: Mapping[str, np.dtype[Any]],
+        per_member: Arrays,
+        per_island: Arrays,
     ) -> "Layout":
         """The arrays of every method, with a method's own."""
         head = [(name, np.int64) for name in ("cost", "iteration", "crowding", "arrived")]
@@ -65,6 +68,7 @@ class Population:
     ) -> None:
         self.backend = backend
         self.module = module
+        self.encoding = encoding
         self.islands = islands  # Their global numbers.
         self.size = size
         self.count = len(islands) * size
@@ -81,7 +85,7 @@ class Population:
         module.checked("Instance", encoding.instance.dtype)
         shared = [self.arrays[name] for name in ("members", "records", "separations")]
         instance = backend.array_of(encoding.instance)
-        self._argument = (instance, *shared, seed, islands.start, size)
+        self._argument: Argument = (instance, *shared, seed, islands.start, size)
 
     def on_members(self, kernel: str, *arguments: Argument) -> None:
         self.module.launch(kernel, self.count, self._argument, *arguments)
@@ -97,15 +101,30 @@ class Population:
     def summaries(self) -> NDArray[np.void]:
         return self._summaries.read()
 
-    def place(self, islands: NDArray[Any], places: NDArray[Any], packed: NDArray[Any]) -> None:
+    def standing(self, summaries: NDArray[np.void] | None = None) -> NDArray[np.void]:
+        """This rank's best island, as one record. Records sort from best to worst."""
+        summaries = self.summaries() if summaries is None else summaries
+        if len(summaries) == 0:
+            return np.array([(NO_COST, 0, 0)], STANDING)
+        best = np.lexsort((summaries["iteration"], summaries["best"]))[0]
+        found = summaries["best"][best], summaries["iteration"][best], self.islands[best]
+        return np.array([found], STANDING)
+
+    def place(self, islands: NDArray[Any], places: NDArray[Any], genotypes: NDArray[Any]) -> None:
         """Puts solutions on islands, by global number, for `Search.start` to begin from."""
         own = (islands >= self.islands.start) & (islands < self.islands.stop)
         if own.any():
             members = np.zeros(self.count, self.member)
             slots = (islands[own] - self.islands.start) * self.size + places[own]
-            members["solution"][slots] = packed[own]
+            members["solution"][slots] = self.encoding.pack(genotypes[own])
             members["arrived"][slots] = 1
             self.arrays["members"].write(members)
+
+    def carry_evaluations(self, counts: NDArray[Any]) -> None:
+        """Sets each island's count of evaluations, before the search starts."""
+        by_member = np.zeros((len(self.islands), self.size), np.int64)
+        by_member[:, 0] = counts
+        self.arrays["evaluations"].write(by_member)
 
     def read_state(self) -> dict[str, NDArray[Any]]:
         """Every array, with a row for each island."""

@@ -4,13 +4,14 @@ The preset is Taillard's search as studied in Watson, Whitley & Howe, "A dynamic
 search for the job-shop scheduling problem".
 """
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 from gpusearch.methods.base import Resources, Search, Stage
 from gpusearch.methods.population import Population
 from gpusearch.methods.tabu_search import TabuParameters, TabuSearch
-from gpusearch.options import LARGEST_COUNT
+from gpusearch.options import LARGEST_COUNT, with_defaults
 from gpusearch.problems.base import Encoding
 
 
@@ -23,10 +24,12 @@ class Tabu(TabuParameters):
     _migration_interval = 50_000
 
     def _resolve(self, encoding: Encoding) -> Self:
-        return super()._resolve(encoding).with_defaults(patience=1_000_000)
+        return with_defaults(super()._resolve(encoding), patience=1_000_000)
 
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
-        return 1, resources.teams
+        islands = resources.islands or resources.ranks
+        population = math.ceil(resources.teams / islands)
+        return islands, population if resources.seconds else max(population, 8)
 
     def _search(self, population: Population, encoding: Encoding) -> Search:
         return MultiStart(population, encoding, self)

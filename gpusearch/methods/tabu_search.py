@@ -1,16 +1,14 @@
 """The tabu search that `tabu` runs from many starts and `memetic` runs on each child."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
-
-import numpy as np
+from typing import ClassVar, Literal, Self
 
 from gpusearch.backends.base import Module
 from gpusearch.backends.source import Program
 from gpusearch.errors import InputError, unknown
 from gpusearch.methods.base import Method, Search
-from gpusearch.methods.population import Population
-from gpusearch.options import option
+from gpusearch.methods.population import Arrays, Population
+from gpusearch.options import option, with_defaults
 from gpusearch.problems.base import Encoding
 
 LONGEST_TENURE = 30_000  # The kernels' stamps are 16 bits wide.
@@ -22,7 +20,10 @@ class TabuParameters(Method):
     neighborhood: str | None = option(None, "the moves tried: n7, n5 or n1 for a job shop")
     move_values: Literal["estimated", "exact"] = option("estimated", "how moves are compared")
     tenure: tuple[int, int] | int | None = option(
-        None, "moves for which undoing is tabu, or a range to draw from", least=0, most=LONGEST_TENURE
+        None,
+        "moves for which undoing is tabu, or a range to draw from",
+        least=0,
+        most=LONGEST_TENURE,
     )
     tenure_period: int = option(1, "moves between draws of the tenure", least=1, most=2**30)
     aspiration: bool = option(True, "allow a tabu move that beats the search's best")
@@ -30,18 +31,22 @@ class TabuParameters(Method):
     patience: int | None = option(None, "moves without improvement that end a search", least=1)
 
     _hot_kernel = "advance_searchers"
+    _hurried: ClassVar[dict[str, int]] = {"patience": 8}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.tenure, tuple) and self.tenure[0] > self.tenure[1]:
-            raise InputError(f"tenure must be the shortest and then the longest, not {self.tenure}")
+            message = f"tenure must be the shortest and then the longest, not {self.tenure}"
+            raise InputError(message).about("tenure")
 
     def _resolve(self, encoding: Encoding) -> Self:
-        resolved = self.with_defaults(neighborhood=encoding.neighborhoods[0])
+        resolved = with_defaults(self, neighborhood=encoding.neighborhoods[0])
         neighborhood = str(resolved.neighborhood).lower()
         if neighborhood not in encoding.neighborhoods:
-            raise unknown("neighborhood", self.neighborhood, encoding.neighborhoods)
-        return resolved.with_defaults(tenure=(4, 9) if neighborhood == "n7" else (8, 14))
+            raise unknown("neighborhood", self.neighborhood, encoding.neighborhoods).about(
+                "neighborhood"
+            )
+        return with_defaults(resolved, tenure=(4, 9) if neighborhood == "n7" else (8, 14))
 
     def _program(self, encoding: Encoding) -> Program:
         return Program(
@@ -54,7 +59,7 @@ class TabuParameters(Method):
             encoding.wide,
         )
 
-    def _state(self, module: Module) -> tuple[dict[str, np.dtype[np.void]], dict[str, np.dtype[np.void]]]:
+    def _state(self, module: Module) -> tuple[Arrays, Arrays]:
         return {"searchers": module.opaque("Searcher")}, {}
 
 

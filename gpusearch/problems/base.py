@@ -1,6 +1,7 @@
 """What the rest of the package needs of a problem."""
 
 import abc
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -68,9 +69,17 @@ class BaseProblem(abc.ABC):
 
     _kind: ClassVar[str]
     _default_method: ClassVar[str]
+    _solution_depth: ClassVar[int]  # How deeply a solution's lists are nested.
 
     @abc.abstractmethod
-    def _encoding(self) -> Encoding: ...
+    def _figure_size(self) -> tuple[float, float]: ...
+
+    @functools.cached_property
+    def _encoding(self) -> Encoding:
+        return self._encode()
+
+    @abc.abstractmethod
+    def _encode(self) -> Encoding: ...
 
     @abc.abstractmethod
     def _genotype(self, solution: Solution) -> NDArray[Any]: ...

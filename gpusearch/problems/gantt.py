@@ -1,5 +1,6 @@
 """Gantt charts, for any problem that puts jobs on machines."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -15,6 +16,10 @@ COLORS = ("#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BB
 MOST_TICKS = 50
 MOST_LABELLED_BARS = 3000
 LABEL_POINTS = 7
+
+
+def gantt_size(machines: int) -> tuple[float, float]:
+    return 13, min(1.6 + 0.33 * machines, 14)
 
 
 def draw_gantt(
@@ -33,19 +38,22 @@ def draw_gantt(
     if ax is None:
         import matplotlib.pyplot as plt
 
-        size = (13, min(1.6 + 0.33 * rows, 14))
-        ax = plt.figure(figsize=size, layout="constrained").add_subplot()
+        ax = plt.figure(figsize=gantt_size(rows), layout="constrained").add_subplot()
     left, right = start.astype(float), (start + duration).astype(float)
     top, bottom = machine - 0.38, machine + 0.38
-    corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1)
+    corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(
+        2, 0, 1
+    )
     colors = matplotlib.colors.to_rgba_array(COLORS)[job % len(COLORS)]
     crowded = len(job) > 60 * rows
     ax.add_collection(
-        PolyCollection(corners, facecolors=colors, edgecolors="white", linewidths=0 if crowded else 0.5)
+        PolyCollection(
+            list(corners), facecolors=colors, edgecolors="white", linewidths=0 if crowded else 0.5
+        )
     )
     outline = {"facecolor": "none", "edgecolor": "black", "linewidth": 0.6 if crowded else 1.6}
     ax.add_collection(PolyCollection(corners[list(critical)], **outline))  # type: ignore[arg-type]
-    for first, second in zip(critical, critical[1:], strict=False):
+    for first, second in itertools.pairwise(critical):
         if machine[first] != machine[second]:
             ends = sorted([machine[first], machine[second]])
             ax.plot([left[second]] * 2, [ends[0] + 0.38, ends[1] - 0.38], "k:", linewidth=0.9)

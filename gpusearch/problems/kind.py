@@ -22,6 +22,8 @@ class Kind:
     size_options: tuple[str, ...]  # What the numbers of a size such as 20x10 mean.
     generate: Callable[[Any, int], BaseProblem]  # From a recipe and a seed.
     format: Callable[[Any, str], str]  # An instance's text, for a file name's suffix.
+    # Recipes for the self-test: a small one, then any that take other paths through the kernels.
+    samples: Sequence[Options]
 
     def read(self, source: str, select: int | str | None, options: ReadOptions) -> BaseProblem:
         """A file wins over a published name."""

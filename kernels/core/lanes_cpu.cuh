@@ -93,12 +93,12 @@ struct Threads {
     return value;                    \
   }
 
-#define KERNEL_ENTRY(name, ...)                                               \
-  static void name(Grid grid, __VA_ARGS__);                                   \
-  extern "C" void launch_##name(const Launch* launch) {                       \
-    auto kernel = [](Grid grid, void** list) { unpack(name, list, grid); };   \
-    int next_team = 0;                                                        \
-    Threads threads{kernel, launch, &next_team, 0, int(launch->threads)};     \
-    Threads::run(&threads);                                                   \
-  }                                                                           \
-  static void name(Grid grid, __VA_ARGS__)
+#define KERNEL_ENTRY(name, ...)                                             \
+  static void name(Grid grid, __VA_ARGS__);                                 \
+  extern "C" void launch_##name(const Launch* launch) {                     \
+    auto kernel = [](Grid grid, void** list) { unpack(name, list, grid); }; \
+    int next_team = 0;                                                      \
+    Threads threads{kernel, launch, &next_team, 0, int(launch->threads)};   \
+    Threads::run(&threads);                                                 \
+  }                                                                         \
+  __attribute__((flatten)) static void name(Grid grid, __VA_ARGS__)

@@ -131,9 +131,9 @@ struct Grid {
   }
 };
 
-#define EXPORT_NUMBER(name, value)                         \
+#define EXPORT_NUMBER(name, value)                          \
   extern "C" __global__ void number_##name(int64* result) { \
-    *result = value;                                       \
+    *result = value;                                        \
   }
 
 #define KERNEL_ENTRY(name, ...) \

@@ -119,7 +119,7 @@ struct NoWorkspace {};
 
 // Declares a kernel and the workspace that each of its teams has to itself, uninitialised: in
 // shared memory where it fits. The body runs `for_each_team<Workspace>(grid, ...)`.
-#define KERNEL(name, Workspace, ...)                  \
+#define KERNEL(name, Workspace, ...)                 \
   EXPORT_NUMBER(name##_workspace, sizeof(Workspace)) \
   KERNEL_ENTRY(name, __VA_ARGS__)
 

@@ -81,7 +81,7 @@ struct Searchers {
 
   // Restarts, and forgets what the member held.
   DEVICE void found_member(const Team& team, const Population& population, Breeder& breeder,
-                                int64 iteration) const {
+                           int64 iteration) const {
     restart(team, population, breeder, iteration);
     team.copy(population.members[team.index], finds[team.index]);
   }

@@ -14,4 +14,9 @@ JOB_SHOP = Kind(
     size_options=("jobs", "machines"),
     generate=generator.generate_shop,
     format=generator.format_shop,
+    samples=(
+        generator.ShopRecipe(jobs=8, machines=8),
+        generator.ShopRecipe(jobs=8, machines=40, times=(0, 10**12)),
+        generator.ShopRecipe(jobs=140, machines=100),
+    ),
 )

@@ -34,7 +34,9 @@ def generate_shop(recipe: ShopRecipe, seed: int) -> JobShop:
         "workflow": [range(machines // 2), range(machines // 2, machines)],
         "flowshop": [range(machine, machine + 1) for machine in range(machines)],
     }[recipe.routing]
-    seeds = [int(word) % (MODULUS - 1) + 1 for word in np.random.SeedSequence(seed).generate_state(2)]
+    seeds = [
+        int(word) % (MODULUS - 1) + 1 for word in np.random.SeedSequence(seed).generate_state(2)
+    ]
     jobs = draw_jobs(recipe.jobs, stages, recipe.times, *seeds)
     return JobShop(jobs, name=f"{recipe.routing}-{recipe.jobs}x{machines}-seed{seed}")
 

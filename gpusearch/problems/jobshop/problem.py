@@ -28,6 +28,7 @@ class JobShop(BaseProblem):
 
     _kind = "jobshop"
     _default_method = "memetic"
+    _solution_depth = 2
 
     def __init__(
         self,
@@ -41,7 +42,9 @@ class JobShop(BaseProblem):
 
     def __repr__(self) -> str:
         shop = self._shop
-        return f"<JobShop {self.name}: {len(shop.job_names)} jobs, {len(shop.machine_names)} machines>"
+        return (
+            f"<JobShop {self.name}: {len(shop.job_names)} jobs, {len(shop.machine_names)} machines>"
+        )
 
     @property
     def jobs(self) -> list[list[tuple[Name, int]]]:
@@ -76,7 +79,12 @@ class JobShop(BaseProblem):
             critical=schedule.critical_path(shop, starts),
         )
 
-    def _encoding(self) -> Encoding:
+    def _figure_size(self) -> tuple[float, float]:
+        from gpusearch.problems.gantt import gantt_size
+
+        return gantt_size(len(self._shop.machine_names))
+
+    def _encode(self) -> Encoding:
         return ShopEncoding(self._shop)
 
     def _genotype(self, solution: Solution) -> NDArray[Any]:
@@ -98,7 +106,7 @@ class JobShop(BaseProblem):
             "job": shop.job,
             "machine": shop.machine,
             "duration": shop.duration,
-            "names": np.array(names.encode()),
+            "names": np.array([names.encode()]),
         }
 
     @classmethod

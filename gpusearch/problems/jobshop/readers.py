@@ -64,7 +64,9 @@ def _read_table(table: Table) -> JobShop:
     rows = tables.rows_by_job(table)
     jobs = [
         [
-            Operation(line, cells["machine"], text.whole_number(cells["duration"], line, "the time"))
+            Operation(
+                line, cells["machine"], text.whole_number(cells["duration"], line, "the time")
+            )
             for line, cells in job
         ]
         for job in rows.values()
@@ -124,8 +126,12 @@ def _read_uneven_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
         if values is None:
             raise numbers.text.error(numbers.last_line, f"the file ends after {job} of {jobs} jobs")
         if values[-2:] != END_OF_JOB or len(values) % 2 or len(values) < 4:
-            raise numbers.text.error(numbers.last_line, "expected (machine, time) pairs, then -1 -1")
-        result.append(_pairs(numbers.text, values[:-2], [numbers.last_line] * len(values), machines))
+            raise numbers.text.error(
+                numbers.last_line, "expected (machine, time) pairs, then -1 -1"
+            )
+        result.append(
+            _pairs(numbers.text, values[:-2], [numbers.last_line] * len(values), machines)
+        )
     return result
 
 

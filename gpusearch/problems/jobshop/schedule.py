@@ -16,7 +16,7 @@ def checked_starts(shop: Shop, solution: Any) -> NDArray[np.int64]:
     ends = starts + shop.duration
     for operation in np.flatnonzero((shop.step[1:] > 0) & (starts[1:] < ends[:-1])) + 1:
         raise InfeasibleError(
-            f"{shop.describe(operation)} starts at {starts[operation]}, before the job's"
+            f"{shop.describe(int(operation))} starts at {starts[operation]}, before the job's"
             f" previous operation ends at {ends[operation - 1]}"
         )
     order = machine_order(shop, starts)
@@ -33,7 +33,9 @@ def checked_starts(shop: Shop, solution: Any) -> NDArray[np.int64]:
 def _flatten(shop: Shop, solution: Any) -> NDArray[np.int64]:
     lengths = np.diff(shop.offsets)
     if not _is_list(solution) or len(solution) != len(lengths):
-        raise InputError(f"a schedule must have a list of start times for each of {len(lengths)} jobs")
+        raise InputError(
+            f"a schedule must have a list of start times for each of {len(lengths)} jobs"
+        )
     starts: list[int] = []
     for name, length, times in zip(shop.job_names, lengths, solution, strict=True):
         if not _is_list(times) or len(times) != length:
@@ -63,7 +65,9 @@ def machine_order(shop: Shop, starts: NDArray[np.int64]) -> NDArray[np.int64]:
 def earliest_starts(shop: Shop, order: NDArray[Any]) -> NDArray[np.int64]:
     """The semi-active schedule of a machine order."""
     count = len(shop.job)
-    if not np.array_equal(np.sort(order), np.arange(count)) or np.any(np.diff(shop.machine[order]) < 0):
+    if not np.array_equal(np.sort(order), np.arange(count)) or np.any(
+        np.diff(shop.machine[order]) < 0
+    ):
         raise InputError("the machine order does not list every operation, machine by machine")
     successors: list[list[int]] = [[] for _ in range(count)]
     waiting = [0] * count

@@ -66,7 +66,7 @@ class Shop:
 def build_shop(jobs: Iterable[Routing], job_names: Sequence[Name] | None = None) -> Shop:
     operations = _checked_operations(jobs)
     job, machines, duration = zip(*operations, strict=True)
-    names = list(range(job[-1] + 1)) if job_names is None else list(map(_name, job_names))
+    names = list(map(_name, range(job[-1] + 1) if job_names is None else job_names))
     if len(names) != job[-1] + 1 or len(set(names)) != len(names):
         raise InputError(f"job_names must be {job[-1] + 1} different names")
     machine_names = sorted(set(machines), key=_natural_order)
@@ -83,7 +83,9 @@ def check_size(jobs: int, machines: int) -> None:
     if machines > MOST_MACHINES:
         raise InputError(f"{machines:,} machines are over the limit of {MOST_MACHINES:,}")
     if jobs * machines > MOST_OPERATIONS:
-        raise InputError(f"{jobs * machines:,} operations are over the limit of {MOST_OPERATIONS:,}")
+        raise InputError(
+            f"{jobs * machines:,} operations are over the limit of {MOST_OPERATIONS:,}"
+        )
     if jobs > MOST_ON_ONE_MACHINE:
         raise InputError(
             f"{jobs:,} operations on a machine are over the limit of {MOST_ON_ONE_MACHINE:,}"

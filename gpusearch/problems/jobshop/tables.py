@@ -10,7 +10,9 @@ from gpusearch.files.text import Text, is_number
 from gpusearch.problems.jobshop.schedule import critical_path
 from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Shop
 
-JOB = Column("job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "order", "part"))
+JOB = Column(
+    "job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "order", "part")
+)
 STEP = Column(
     "step",
     ("sequence", "seq", "operationnumber", "operationid", "operation", "op", "task", "order"),

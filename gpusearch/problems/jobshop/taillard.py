@@ -38,7 +38,11 @@ def draw_jobs(
     """Jobs that pass through the stages in turn, visiting each one's machines in random order."""
     durations, routes = Stream(time_seed), Stream(machine_seed)
     return [
-        [(machine, durations.between(*times)) for stage in stages for machine in routes.shuffled(stage)]
+        [
+            (machine, durations.between(*times))
+            for stage in stages
+            for machine in routes.shuffled(stage)
+        ]
         for _ in range(jobs)
     ]
 
@@ -60,6 +64,8 @@ def rebuild(name: str) -> JobShop | None:
     if name not in _published():
         return None
     jobs, machines, time_seed, machine_seed, best_known = _published()[name]
-    problem = JobShop(draw_jobs(jobs, [range(machines)], (1, 99), time_seed, machine_seed), name=name)
+    problem = JobShop(
+        draw_jobs(jobs, [range(machines)], (1, 99), time_seed, machine_seed), name=name
+    )
     problem._best_known = best_known
     return problem

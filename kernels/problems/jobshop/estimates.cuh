@@ -1,39 +1,29 @@
 // Estimates of the makespan after a move (Balas & Vazacopoulos, 1998): the longest path through
 // the reordered operations, taking all other heads and tails as unchanged.
 //
-// The moves at one edge of a critical block share most of that path, so a sweep along the block
-// values each in constant time. Both sweeps skip moves that might make a cycle.
+// The moves at one edge of a critical block share most of that path, so a sweep from the edge into
+// the block values each in constant time.
 #pragma once
 #include "problems/jobshop/graph.cuh"
 
-// The estimate's last term: the longest path through the moved operation in its new place.
-DEVICE Time through_moved(const Instance& instance, const Graph& graph, int direction, int moved,
-                          Time machine_ready, int follower) {
-  int opposite = 1 - direction;
-  Time start = larger(machine_ready, graph.job_ready(instance, direction, moved));
-  Time rest = larger(graph.reach(opposite, follower), graph.job_ready(instance, opposite, moved));
-  return start + instance.duration[moved] + rest;
-}
+// An operation with the longest paths that enter and leave it through its job.
+struct Operation {
+  int number;
+  Time duration;
+  Time entering;
+  Time leaving;
 
-// Takes the operation in slot `edge` past each of the next `count` operations in `direction`.
-template <typename Visit>
-DEVICE void sweep_edge_inward(const Instance& instance, const Graph& graph, int edge, int direction,
-                              int count, Visit visit) {
-  int stride = stride_of(direction);
-  int moved = graph.at(edge);
-  Time ready = graph.reach(direction, graph.at(edge - stride));
-  Time longest = 0;
-  for (int slot = edge + stride; count > 0; slot += stride, --count) {
-    int passed = graph.at(slot);
-    if (!graph.can_pass(instance, direction, moved, passed)) {
-      return;
-    }
-    ready = larger(ready, graph.job_ready(instance, direction, passed)) + instance.duration[passed];
-    longest = larger(longest, ready + graph.job_ready(instance, 1 - direction, passed));
-    Time own = through_moved(instance, graph, direction, moved, ready, graph.at(slot + stride));
-    visit(Move{edge, slot}, larger(longest, own));
+  DEVICE Operation(const Instance& instance, const Graph& graph, int slot, int direction)
+      : number(graph.at(slot)),
+        duration(instance.duration[number]),
+        entering(graph.job_ready(instance, direction, number)),
+        leaving(graph.job_ready(instance, 1 - direction, number)) {}
+
+  // The longest path through it, given those that enter and leave through its machine.
+  DEVICE Time through(Time machine_entering, Time machine_leaving) const {
+    return larger(entering, machine_entering) + duration + larger(leaving, machine_leaving);
   }
-}
+};
 
 // The longest paths through a run of operations on one machine, by how they enter and leave it.
 struct Segment {
@@ -42,33 +32,48 @@ struct Segment {
   Time job_to_machine = 0;
   Time job_to_job = 0;
 
-  DEVICE void prepend(const Instance& instance, const Graph& graph, int direction, int operation) {
-    Time entering = graph.job_ready(instance, direction, operation);
-    Time leaving = graph.job_ready(instance, 1 - direction, operation);
-    machine_to_machine += instance.duration[operation];
-    machine_to_job = instance.duration[operation] + larger(machine_to_job, leaving);
-    job_to_machine = larger(job_to_machine, entering + machine_to_machine);
-    job_to_job = larger(job_to_job, entering + machine_to_job);
+  DEVICE void append(const Operation& last) {
+    machine_to_machine += last.duration;
+    job_to_machine = larger(job_to_machine, last.entering) + last.duration;
+    machine_to_job = larger(machine_to_job, machine_to_machine + last.leaving);
+    job_to_job = larger(job_to_job, job_to_machine + last.leaving);
+  }
+
+  DEVICE Time followed_by(const Operation& moved, Time entering, Time leaving) const {
+    Time end = larger(entering + machine_to_machine, job_to_machine);
+    return larger(larger(entering + machine_to_job, job_to_job), moved.through(end, leaving));
+  }
+
+  DEVICE Time preceded_by(const Operation& moved, Time entering, Time leaving) const {
+    Time rest = larger(machine_to_machine + leaving, machine_to_job);
+    return larger(larger(job_to_machine + leaving, job_to_job), moved.through(entering, rest));
   }
 };
 
-// Takes each operation from two to `count` slots short of `edge` past it, in `direction`.
+// Offers the moves that take the operation in slot `edge` up to `inward_reach` slots along
+// `direction`, and those that bring one from two to `outward_reach` slots away in front of it.
+// Moves that might make a cycle are left out.
 template <typename Visit>
-DEVICE void sweep_inner_outward(const Instance& instance, const Graph& graph, int edge,
-                                int direction, int count, Visit visit) {
+DEVICE void sweep_from_edge(const Instance& instance, const Graph& graph, int edge, int direction,
+                            int inward_reach, int outward_reach, Visit visit) {
   int stride = stride_of(direction);
-  int follower = graph.at(edge + stride);
-  Segment passed;
-  passed.prepend(instance, graph, direction, graph.at(edge));
-  for (int slot = edge - 2 * stride; count >= 2; slot -= stride, --count) {
-    passed.prepend(instance, graph, direction, graph.at(slot + stride));
-    int moved = graph.at(slot);
-    if (graph.can_pass(instance, direction, moved, graph.at(edge))) {
-      Time entry = graph.reach(direction, graph.at(slot - stride));
-      Time ready = larger(entry + passed.machine_to_machine, passed.job_to_machine);
-      Time longest = larger(entry + passed.machine_to_job, passed.job_to_job);
-      Time own = through_moved(instance, graph, direction, moved, ready, follower);
-      visit(Move{slot, edge}, larger(longest, own));
+  Operation first(instance, graph, edge, direction);
+  Time entering = graph.reach(direction, graph.at(edge - stride));
+  Segment with_first;
+  Segment without_first;
+  with_first.append(first);
+  for (int distance = 1; distance <= inward_reach; ++distance) {
+    int slot = edge + distance * stride;
+    Operation inner(instance, graph, slot, direction);
+    Time leaving = graph.reach(1 - direction, graph.at(slot + stride));
+    without_first.append(inner);
+    if (graph.can_pass(instance, direction, first.number, inner.number)) {
+      visit(Move{edge, slot}, without_first.followed_by(first, entering, leaving));
     }
+    if (distance >= 2 && distance <= outward_reach &&
+        graph.can_pass(instance, 1 - direction, inner.number, first.number)) {
+      visit(Move{slot, edge}, with_first.preceded_by(inner, entering, leaving));
+    }
+    with_first.append(inner);
   }
 }

@@ -39,7 +39,8 @@ class Breeder {
     return graph.makespan;
   }
 
-  // A random semi-active schedule: the next operation of a random unfinished job, until none is left.
+  // A random semi-active schedule: the next operation of a random unfinished job, until none is
+  // left.
   DEVICE void randomize(const Team& team, const Instance& instance, Random random,
                         Solution& result) {
     int64* waiting = keys;

@@ -42,7 +42,8 @@ class Walk {
   // Calls visit(move, cost) once for each move, on some lane.
   template <typename Visit>
   DEVICE void for_each_move(const Team& team, const Instance& instance, Visit visit) {
-    int groups = neighborhood == Neighborhood::n1 ? instance.slots - 1 : 2 * block_count;
+    int groups =
+        neighborhood == Neighborhood::n1 ? instance.slots - 1 : groups_per_block * block_count;
     if constexpr (!EXACT_MOVES) {
       team.for_each(groups, [&](int group) { estimate_group(instance, group, visit); });
     } else {
@@ -77,6 +78,8 @@ class Walk {
 
  private:
   static constexpr Neighborhood neighborhood = Neighborhood::NEIGHBORHOOD;
+  // A lone lane takes both edges of a block, so that the compiler knows each direction.
+  static constexpr int groups_per_block = Team::lanes == 1 ? 1 : 2;
 
   // Two or more operations in a row on one machine and on the critical path.
   struct Block {
@@ -135,10 +138,13 @@ class Walk {
       int after = graph.at(group + 1);
       bool critical = graph.reach(FORWARD, before) + graph.reach(BACKWARD, after) == graph.makespan;
       if (critical && before != NONE && after != NONE) {
-        sweep_edge_inward(instance, graph, group, FORWARD, 1, visit);
+        sweep_from_edge(instance, graph, group, FORWARD, 1, 0, visit);
       }
-    } else {
+    } else if constexpr (groups_per_block == 2) {
       estimate_edge(instance, blocks[group / 2], group % 2, visit);
+    } else {
+      estimate_edge(instance, blocks[group], FORWARD, visit);
+      estimate_edge(instance, blocks[group], BACKWARD, visit);
     }
   }
 
@@ -162,10 +168,9 @@ class Walk {
       return;
     }
     if constexpr (neighborhood == Neighborhood::n5) {
-      sweep_edge_inward(instance, graph, edge, inward, 1, visit);
+      sweep_from_edge(instance, graph, edge, inward, 1, 0, visit);
     } else {
-      sweep_edge_inward(instance, graph, edge, inward, others, visit);
-      sweep_inner_outward(instance, graph, edge, 1 - inward, others - far_edge_moves, visit);
+      sweep_from_edge(instance, graph, edge, inward, others, others - far_edge_moves, visit);
     }
   }
 

@@ -1,0 +1,149 @@
+"""The functions that users call."""
+
+import functools
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from gpusearch import jobs
+from gpusearch.config import Config
+from gpusearch.errors import InputError, brief
+from gpusearch.methods.base import Method
+from gpusearch.options import from_section
+from gpusearch.problems.base import BaseProblem, ReadOptions
+from gpusearch.registry import find_kind
+from gpusearch.result import Result
+from gpusearch.run.driver import Callback, Context, Outcome
+from gpusearch.run.report import make_reporter
+from gpusearch.settings import Files, Machine, Start
+
+
+def read(
+    problem: str, instance: str | Path, *, select: int | str | None = None, **options: Any
+) -> BaseProblem:
+    """Reads a file, or rebuilds a published instance such as "ta21".
+
+    `select` picks from a file of several, by name or counting from 1.
+    """
+    return find_kind(problem).read(
+        str(instance), select, from_section(ReadOptions, options, "problem")
+    )
+
+
+def generate(problem: str, *, seed: int | None = None, **options: Any) -> BaseProblem:
+    """A random instance. `gpusearch list` shows the options."""
+    kind = find_kind(problem)
+    seed = Start(seed=seed).seed
+    recipe = from_section(kind.recipe, options, "problem")
+    return kind.generate(recipe, secrets.randbits(32) if seed is None else seed)
+
+
+def solve(
+    problem: BaseProblem,
+    method: Method | str | None = None,
+    *,
+    time: float | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    stagnation: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    islands: int | None = None,
+    population: int | None = None,
+    topology: str | Sequence[Sequence[int]] | None = None,
+    migration: Mapping[str, Any] | None = None,
+    horizon: Mapping[str, Any] | None = None,
+    checkpoint: Mapping[str, Any] | None = None,
+    start: Any = None,
+    log: str | Path | None = None,
+    overwrite: bool | None = None,
+    out: str | Path | None = None,
+    plot: str | Path | None = None,
+    config: str | Path | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    no_mpi: bool | None = None,
+    communicator: Any = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Searches for the best solution. The keywords mirror `gpusearch solve`.
+
+    `migration`, `horizon` and `checkpoint` are the sections of the same names, as dictionaries.
+    `start` is a solution, a list of them, a result or a file. `callback` gets a `Progress` after
+    every launch, and stops the run by returning true. `progress` defaults to showing on a terminal.
+
+    Under `mpiexec` or `srun`, or given a `communicator`, every rank must make this call, and each
+    gets the same result.
+    """
+    given = dict(locals())
+    del given["problem"]
+    if not isinstance(problem, BaseProblem):
+        raise InputError(
+            f"expected a problem, such as gpusearch.read returns, not {brief(problem)}"
+        )
+    return _run(functools.partial(jobs.start_run, problem), **given)
+
+
+def resume(
+    log: str | Path,
+    *,
+    time: float | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    stagnation: int | None = None,
+    target: float | None = None,
+    out: str | Path | None = None,
+    plot: str | Path | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    no_mpi: bool | None = None,
+    communicator: Any = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Continues a logged run, by default to the end of its budget.
+
+    `time` is time to add. `iterations` and `evaluations` are new totals.
+    """
+    given = dict(locals())
+    return _run(functools.partial(jobs.resume_run, Path(given.pop("log")).expanduser()), **given)
+
+
+def replay(
+    log: str | Path,
+    *,
+    backend: str | None = None,
+    threads: int | None = None,
+    no_mpi: bool | None = None,
+    communicator: Any = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Repeats a logged run from its start, timed or not, and checks that it ends alike."""
+    given = dict(locals())
+    return _run(functools.partial(jobs.replay_run, Path(given.pop("log")).expanduser()), **given)
+
+
+def _run(
+    job: Callable[[Config, Context], Outcome],
+    *,
+    communicator: Any,
+    callback: Callback | None,
+    progress: bool | None,
+    config: str | Path | None = None,
+    **given: Any,
+) -> Result:
+    joined = jobs.joined(lambda: Config(config).update(given), communicator, given["no_mpi"])
+    with joined as (settings, world):
+        if callback is not None and not callable(callback):
+            raise InputError(f"callback must be a function, not {brief(callback)}")
+        reporter = make_reporter(progress, world.rank)
+        outcome = job(settings, Context(world, settings.group(Machine), reporter, callback))
+        # Raising now would lose the result, which the caller can still save elsewhere.
+        for failure in (
+            world.on_root(lambda: jobs.save_outputs(outcome, settings.group(Files))) or ()
+        ):
+            reporter.warn(failure)
+        return outcome.result

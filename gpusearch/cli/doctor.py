@@ -1,0 +1,130 @@
+"""Checks an installation, and says how to mend it."""
+
+import platform
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import typer
+
+from gpusearch import selftest
+from gpusearch.backends import cache, cuda
+from gpusearch.backends.compiler import find_compiler
+from gpusearch.backends.cpu import CpuBackend
+from gpusearch.backends.source import PROBE
+from gpusearch.cluster.placement import place
+from gpusearch.cluster.world import World
+from gpusearch.errors import GpusearchError
+from gpusearch.registry import METHODS
+from gpusearch.version import __version__
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    state: Literal["ok", "absent", "FAILED"]
+    text: str
+    fix: str | None = None
+
+
+def doctor() -> None:
+    """Check the compiler, GPU, MPI and cache. On a GPU, compare it with the CPU bit for bit."""
+    print(f"gpusearch {__version__}, Python {platform.python_version()}, {platform.platform()}")
+    states: dict[str, set[str]] = {}
+    for finding in _findings(states):
+        states.setdefault(finding.subject, set()).add(finding.state)
+        print(f"{finding.subject:<10} {finding.state:<7} {finding.text}", flush=True)
+        if finding.fix:
+            print(f"{'':<18} fix: {finding.fix}")
+    can_run = "ok" in states["compiler"] | states["devices"]
+    raise typer.Exit(0 if can_run and "FAILED" not in set().union(*states.values()) else 1)
+
+
+def _findings(states: dict[str, set[str]]) -> Iterator[Finding]:
+    yield _cache()
+    yield _compiler()
+    yield from _gpus()
+    yield _mpi()
+    if states["compiler"] == {"ok"} and states["devices"] == {"ok"}:
+        yield from _self_test()
+    else:
+        yield Finding("self-test", "absent", "not run: it needs both a GPU and a C++ compiler")
+
+
+def _cache() -> Finding:
+    folder, preferred = cache.cache_folder(), cache.preferred_folder()
+    if folder == preferred:
+        return Finding("cache", "ok", str(folder))
+    text = f"{preferred} is not writable, so compiled code goes to {folder}"
+    return Finding("cache", "absent", text, "set GPUSEARCH_CACHE to a writable folder")
+
+
+def _compiler() -> Finding:
+    try:
+        compiler = find_compiler()
+    except GpusearchError as error:
+        text, _, fix = str(error).partition(": ")
+        return Finding("compiler", "absent", text, fix)
+    backend = CpuBackend(place(World()).threads)
+    try:
+        backend.compile(PROBE).number("lanes")
+    except (GpusearchError, OSError) as error:
+        return Finding("compiler", "FAILED", str(error))
+    return Finding("compiler", "ok", f"{compiler.version}, for {backend.description}")
+
+
+def _gpus() -> Iterator[Finding]:
+    try:
+        cupy = cuda.import_cupy()
+    except cuda.NoGpuError as error:
+        yield Finding("CuPy", "absent", error.cause, error.fix)
+        has_driver = shutil.which("nvidia-smi") is not None
+        text = "nvidia-smi is on the path" if has_driver else "there is no nvidia-smi on the path"
+        yield Finding("driver", "ok" if has_driver else "absent", text)
+        yield Finding("devices", "absent", "none without CuPy; runs use the cpu backend")
+        return
+    yield Finding("CuPy", "ok", cupy.__version__)
+    version = cuda.driver_version()
+    yield Finding("driver", "ok" if version else "absent", f"for {version}" if version else "none")
+    try:
+        count = cuda.count_devices()
+    except cuda.NoGpuError as error:
+        yield Finding("devices", "absent", f"{error.cause}; runs use the cpu backend", error.fix)
+        return
+    for position in range(count):
+        try:
+            backend = cuda.CudaBackend(position)
+            yield Finding("devices", "ok", f"{backend.description}; {backend.toolchain()}")
+        except cuda.NoGpuError as error:
+            yield Finding("devices", "FAILED", error.cause, error.fix)
+
+
+def _mpi() -> Finding:
+    fix = "for several ranks, install the `mpi` extra and load the site's MPI (`local` on a laptop)"
+    try:
+        import mpi4py
+
+        mpi4py.rc.initialize = False
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        return Finding("MPI", "absent", cuda.gist(error), fix)
+    library = " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())
+    return Finding("MPI", "ok", f"mpi4py {mpi4py.__version__} on {library}")
+
+
+def _self_test() -> Iterator[Finding]:
+    fix = "do not trust this GPU's results; please report this output"
+    for problem, name in selftest.trials():
+        trial = f"{name} on {problem._kind} {problem.name}"
+        try:
+            differing = selftest.differences(problem, METHODS[name][0], selftest.ITERATIONS)
+        except Exception as error:
+            yield Finding("self-test", "FAILED", f"{trial}: {cuda.gist(error)}", fix)
+            continue
+        if differing:
+            yield Finding(
+                "self-test", "FAILED", f"{trial}: cpu and cuda differ in {differing[0]}", fix
+            )
+        else:
+            yield Finding("self-test", "ok", f"{trial}: cpu and cuda agree bit for bit")

@@ -1,0 +1,75 @@
+"""The `gpusearch` command: its subcommands, and how errors end it."""
+
+import os
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+from gpusearch.cli import doctor, instances, search, submit
+from gpusearch.cluster.launcher import find_launcher
+from gpusearch.cluster.world import is_silenced
+from gpusearch.errors import exit_status, explain
+from gpusearch.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(search.solve)
+app.command()(search.resume)
+app.command()(search.replay)
+app.command()(search.show)
+app.command()(instances.check)
+app.command()(instances.generate)
+app.command(context_settings={"allow_interspersed_args": False})(submit.submit)
+app.command("list")(instances.list_all)
+app.command()(doctor.doctor)
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """GPU-parallel population search. Try: gpusearch solve jobshop ta21"""
+    if version:
+        print(f"gpusearch {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def run(arguments: list[str]) -> int:
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("gpusearch", list(arguments)) as context:
+            command.invoke(context)
+        sys.stdout.flush()
+    except typer.Exit as stop:
+        return stop.exit_code
+    except typer.TyperException as error:
+        _report_usage(error.format_message(), alone="--no-mpi" in arguments)
+        return 2
+    except BrokenPipeError:  # As in `gpusearch list | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (Exception, KeyboardInterrupt) as error:
+        if is_silenced(error):
+            time.sleep(0.5)  # A launcher may end the job as soon as one rank exits.
+        else:
+            print(explain(error), file=sys.stderr, flush=True)
+        return exit_status(error)
+    return 0
+
+
+def _report_usage(message: str, alone: bool) -> None:
+    """Every task has the same command line, so the first speaks for all."""
+    if alone or find_launcher().rank == 0:
+        print(f"error: {message} (see --help)", file=sys.stderr, flush=True)
+    else:
+        time.sleep(2)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))

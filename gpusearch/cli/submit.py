@@ -1,0 +1,112 @@
+"""Submits a run to SLURM."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gpusearch import slurm
+from gpusearch.cli.instances import read_instance
+from gpusearch.cli.search import configure
+from gpusearch.errors import GpusearchError, InputError
+from gpusearch.files.writing import check_writable, write_whole
+from gpusearch.jobs import check_outputs
+from gpusearch.log.folder import refuse_existing
+from gpusearch.log.reader import read_log
+from gpusearch.run.setup import resolve
+from gpusearch.settings import Files, Machine
+
+
+def _flag(metavar: str, help: str, **limits: Any) -> Any:
+    return typer.Option(metavar=metavar, help=help, **limits)
+
+
+def submit(
+    context: typer.Context,
+    command: Annotated[
+        list[str], typer.Argument(metavar="solve|resume ...", help="The command to run.")
+    ],
+    nodes: Annotated[int, _flag("N", "Nodes.", min=1)] = 1,
+    gpus: Annotated[int, _flag("N", "GPUs on each node, with a rank for each.", min=0)] = 1,
+    cpus: Annotated[int | None, _flag("N", "Cores for each rank.", min=1)] = None,
+    wall_time: Annotated[str, _flag("TIME", "MINUTES, HH:MM:SS or DAYS-HH:MM:SS.")] = "01:00:00",
+    partition: Annotated[str | None, _flag("NAME", "The partition.")] = None,
+    account: Annotated[str | None, _flag("NAME", "The account to charge.")] = None,
+    name: Annotated[str, _flag("TEXT", "The job's name.")] = "gpusearch",
+    setup: Annotated[list[str] | None, _flag("LINE", "A line of shell to run first.")] = None,
+    mpi: Annotated[str | None, _flag("TYPE", "For srun --mpi, such as pmix or pmi2.")] = None,
+    gres: Annotated[bool, typer.Option("--gres", help="Use --gres, not --gpus-per-task.")] = False,
+    sbatch: Annotated[list[str] | None, _flag("NAME=VALUE", "Any other option of sbatch.")] = None,
+    script: Annotated[str | None, _flag("FILE", "Keep the script in this new file.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the script.")] = False,
+) -> None:
+    """Submit a run to SLURM. With a log, it requeues itself until its budget is spent.
+
+    Example: gpusearch submit --nodes 2 --gpus 4 solve jobshop ta41 --time 7200 --log run.h5
+    """
+    job = slurm.Job(
+        name=name,
+        nodes=nodes,
+        gpus=gpus,
+        cpus=cpus,
+        whole_node_gpus=gres,
+        wall_time=wall_time,
+        partition=partition,
+        account=account,
+        mpi=mpi,
+        directives=sbatch or (),
+        setup=setup or (),
+    )
+    command = command[1:] if command[0] == "gpusearch" else command
+    text = slurm.write_script(job, command, _check_command(context, command))
+    if dry_run:
+        print(text, end="")
+        return
+    if shutil.which("sbatch") is None:
+        raise GpusearchError("sbatch is not on the path; --dry-run prints the script instead")
+    if script:
+        path = Path(script).expanduser()
+        check_writable(path)
+        if path.exists():
+            raise InputError(f"{script} exists; choose another name")
+        write_whole(path, text.encode())
+    submitted = subprocess.run(["sbatch"], input=text, capture_output=True, text=True)
+    if submitted.returncode != 0:
+        raise GpusearchError(f"SLURM refused the job: {submitted.stderr.strip()}")
+    print(submitted.stderr, end="", file=sys.stderr)
+    print(submitted.stdout, end="")
+
+
+def _check_command(context: typer.Context, command: list[str]) -> slurm.Restart | None:
+    """Finds mistakes now rather than after the queue, and works out how to resume."""
+    if not command or command[0] not in ("solve", "resume"):
+        raise InputError("submit takes a `solve` or `resume` command after its own options")
+    parser = context.find_root().command.commands[command[0]]  # type: ignore[attr-defined]
+    given = parser.make_context(command[0], command[1:]).params
+    config = configure(given)
+    files, machine = config.group(Files), config.group(Machine)
+    log = given.get("run") or files.log
+    if command[0] == "solve":
+        problem = read_instance(given["problem"], given["instance"], config)
+        with config.blame():
+            resolve(problem, config.settings(problem._default_method))
+        check_outputs(files, given["instance"])
+        if log and not files.overwrite:
+            refuse_existing(Path(log).expanduser())
+    else:
+        read_log(Path(given["run"]).expanduser())
+    if not log:
+        return None
+    kept = {
+        "out": files.out,
+        "plot": files.plot,
+        "backend": machine.backend,
+        "threads": machine.threads,
+    }
+    arguments = [f"--{name}={value}" for name, value in kept.items() if value not in (None, "auto")]
+    arguments += ["--json"] * given["as_json"] + ["--no-mpi"] * machine.no_mpi
+    path = str(Path(log).expanduser().absolute())
+    return slurm.Restart(path, ["resume", path, *arguments])

@@ -1,0 +1,104 @@
+"""The ranks of a run. This class is the world of one; `mpi.py` has that of several."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+from gpusearch.cluster.launcher import find_launcher
+from gpusearch.errors import GpusearchError, InputError
+
+Value = TypeVar("Value")
+
+
+class World:
+    rank = 0
+    size = 1
+
+    def all_gather(self, value: Value) -> list[Value]:
+        return [value]
+
+    def gather(self, value: Value) -> list[Value]:
+        """Every rank's value on rank 0, and an empty list elsewhere."""
+        return [value]
+
+    def broadcast(self, value: Value) -> Value:
+        return value
+
+    def share(self, record: NDArray[Any]) -> NDArray[Any]:
+        """Every rank's one record, without pickling."""
+        return record
+
+    def exchange(self, outgoing: Mapping[int, Any], incoming: Mapping[int, Any]) -> None:
+        """Sends buffers to some ranks, and fills buffers from some."""
+
+    def on_node(self, value: Value) -> tuple[int, list[Value]]:
+        """The values of the ranks on this node, and this rank's position among them."""
+        return 0, [value]
+
+    def on_root(self, action: Callable[[], Value]) -> Value | None:
+        """Runs an action on rank 0 alone. A foreseen error is raised on every rank."""
+        value, failure = None, None
+        if self.rank == 0:
+            try:
+                value = action()
+            except GpusearchError as error:
+                failure = error
+        if failure := self.broadcast(failure):
+            raise failure
+        return value
+
+    @contextlib.contextmanager
+    def guard(self) -> Iterator[None]:
+        """Within this, a failure on one rank does not leave the others waiting."""
+        yield
+
+    def islands_of(self, rank: int, islands: int) -> range:
+        """Ranges differ in length by at most one, and rank 0's is never empty."""
+        return range(-(-rank * islands // self.size), -(-(rank + 1) * islands // self.size))
+
+
+def join_world(communicator: Any = None, no_mpi: bool = False) -> World:
+    launcher = find_launcher()
+    if communicator is None and (no_mpi or not launcher.needs_mpi):
+        return World()
+    try:
+        return _join_mpi(communicator, launcher.tasks)
+    except InputError as error:
+        if launcher.rank != 0 and communicator is None:
+            # The first task speaks for all, and must not be killed before it has.
+            silence(error)
+            time.sleep(2)
+        raise
+
+
+def _join_mpi(communicator: Any, tasks: int | None) -> World:
+    alone = "For independent tasks, pass --no-mpi"
+    try:
+        from gpusearch.cluster import mpi
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"several tasks were started, but mpi4py does not load ({str(error).splitlines()[0]})."
+            f" Install gpusearch's `mpi` extra and load the site's MPI module. {alone}"
+        ) from None
+    if communicator is not None:
+        return mpi.world_of(communicator)
+    world = mpi.whole_world()
+    if tasks and world.size == 1:
+        raise InputError(
+            f"the launcher started {tasks} tasks, but MPI sees one. Use `srun --mpi=pmix` or"
+            " `srun --mpi=pmi2` (see `srun --mpi=list`), or the mpiexec of the MPI that mpi4py"
+            f" loads, which is {mpi.library_name()}. {alone}"
+        )
+    return world
+
+
+def silence(error: BaseException) -> None:
+    """Marks an error that another rank reports."""
+    error.__dict__["reported_elsewhere"] = True
+
+
+def is_silenced(error: BaseException) -> bool:
+    return bool(error.__dict__.get("reported_elsewhere"))

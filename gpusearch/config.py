@@ -1,0 +1,159 @@
+"""Gathers settings from a TOML file, `--set`, flags and keywords, later ones winning."""
+
+import contextlib
+import dataclasses
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from gpusearch.errors import InputError, brief, unknown
+from gpusearch.files.text import Text, read_text
+from gpusearch.methods.base import Method
+from gpusearch.options import Kind, from_section, option_names
+from gpusearch.registry import METHODS, find_method
+from gpusearch.settings import (
+    SECTIONS,
+    Budget,
+    Checkpoint,
+    Files,
+    Horizon,
+    Machine,
+    Migration,
+    Settings,
+    Start,
+)
+
+# Names that are neither a method's parameter nor a field of these groups.
+_GROUPS = (Start, Budget, Machine, Files)
+_OTHER_NAMES = ("method", "topology", "start", "select", "problem", *SECTIONS)
+
+
+class Config:
+    def __init__(self, path: str | Path | None = None) -> None:
+        self._values: dict[str, Any] = {}
+        self._text: Text | None = None
+        self._from_file: set[str] = set()
+        if path is not None:
+            self._text = read_text(path)
+            try:
+                self.update(tomllib.loads(self._text.content))
+            except tomllib.TOMLDecodeError as error:
+                raise self._text.error(None, f"not valid TOML: {error}") from None
+            self._from_file = set(self._values)
+
+    def update(self, values: Mapping[str, Any]) -> "Config":
+        """None means not given. A section is merged key by key."""
+        for name, value in values.items():
+            if isinstance(value, Mapping):
+                self.update({f"{name}.{key}": item for key, item in value.items()})
+            elif value is not None:
+                key = "migration.topology" if name == "topology" else name
+                self._values[key] = value
+                self._from_file.discard(key)
+        return self
+
+    def assign(self, assignments: Iterable[str]) -> "Config":
+        return self.update(parse_assignments(assignments))
+
+    def get(self, name: str) -> Any:
+        return self._values.get(name)
+
+    def group(self, kind: type[Kind]) -> Kind:
+        with self.blame():
+            return kind(**self._given(option_names(kind)))
+
+    def section(self, kind: type[Kind], name: str) -> Kind:
+        values = {
+            key.removeprefix(f"{name}."): value
+            for key, value in self._values.items()
+            if key.startswith(f"{name}.")
+        }
+        with self.blame():
+            return from_section(kind, self._values.get(name, values), name)
+
+    def settings(self, default_method: str) -> Settings:
+        with self.blame():
+            chosen = self._values.get("method", default_method)
+            method = chosen if isinstance(chosen, Method) else find_method(chosen)
+            parameters = option_names(type(method))
+            self._refuse_unknown(parameters)
+            return Settings(
+                method._name if isinstance(chosen, Method) else chosen,
+                dataclasses.replace(method, **self._given(parameters)),
+                self.group(Start),
+                self.group(Budget),
+                self.section(Horizon, "horizon"),
+                self.section(Migration, "migration"),
+                self.section(Checkpoint, "checkpoint"),
+            )
+
+    @contextlib.contextmanager
+    def blame(self) -> Iterator[None]:
+        """Adds the file and line to an error about a setting that came from the file."""
+        try:
+            yield
+        except InputError as error:
+            if self._text is None or error.setting not in self._from_file:
+                raise
+            raise self._text.error(_line_of(self._text, error.setting), str(error)) from None
+
+    def _given(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self._values[name] for name in names if name in self._values}
+
+    def _refuse_unknown(self, parameters: list[str]) -> None:
+        known = [*parameters, *(name for kind in _GROUPS for name in option_names(kind))]
+        known += _OTHER_NAMES
+        sectioned = [
+            f"{name}.{key}" for name, kind in SECTIONS.items() for key in option_names(kind)
+        ]
+        for key in self._values:
+            section = key.partition(".")[0]
+            if key in known or section in (*SECTIONS, "problem"):
+                continue
+            owners = [
+                name for name, (other, _) in METHODS.items() if key in option_names(type(other))
+            ]
+            if owners:
+                raise InputError(f"{key} is a parameter of {owners[0]}, not of this method").about(
+                    key
+                )
+            if section in ("method", "preset", *METHODS):
+                hint = "name a method or preset with `method`, and give its parameters by bare name"
+                raise InputError(f"unknown option {key!r}; {hint}").about(key)
+            raise unknown("option", key, known + sectioned).about(key)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    values = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set takes KEY=VALUE, not {brief(assignment)}")
+        values[key.replace("-", "_")] = parse_value(text)
+    return values
+
+
+def parse_value(text: str) -> Any:
+    """As in TOML, but a word needs no quotes and a list no brackets."""
+    spellings = [text, re.sub(r"^\.", "0.", text)]
+    if text.lower() in ("true", "false"):
+        spellings.append(text.lower())
+    if "," in text:
+        spellings += [text.replace("(", "[").replace(")", "]"), f"[{text}]"]
+    for spelling in spellings:
+        with contextlib.suppress(ValueError):
+            return tomllib.loads(f"value = {spelling}")["value"]
+    return text
+
+
+def _line_of(text: Text, key: str) -> int | None:
+    section = ""
+    for number, line in enumerate(text.content.split("\n"), start=1):
+        if heading := re.match(r"\s*\[([A-Za-z_][\w.]*)\]", line):
+            section = f"{heading[1]}."
+        name = section + line.partition("=")[0].strip(" \t\"'")
+        if name == key or key.startswith(f"{name}.") or f"migration.{name}" == key:
+            return number
+    return None

@@ -1,0 +1,142 @@
+"""Starting, resuming and replaying a run, as the API and the command line both do it."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from gpusearch.cluster.world import World, join_world
+from gpusearch.config import Config
+from gpusearch.errors import GpusearchError, InputError
+from gpusearch.log.contents import Contents
+from gpusearch.log.folder import claim_log
+from gpusearch.log.reader import read_log
+from gpusearch.problems.base import BaseProblem
+from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output
+from gpusearch.run.driver import Context, Outcome, Plan, execute
+from gpusearch.run.setup import resolve
+from gpusearch.settings import Budget, Files, Machine, Settings
+from gpusearch.solutions import start_genotypes
+
+
+@contextlib.contextmanager
+def joined(
+    configure: Callable[[], Config], communicator: Any, no_mpi: bool | None
+) -> Iterator[tuple[Config, World]]:
+    """The settings, and the world that they ask for, guarded against a failing rank."""
+    try:
+        config = configure()
+        alone = config.group(Machine).no_mpi
+    except GpusearchError:
+        with join_world(communicator, bool(no_mpi)).guard():
+            raise
+    world = join_world(communicator, alone)
+    with world.guard():
+        yield config, world
+
+
+def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome:
+    files = config.group(Files)
+    with config.blame(), contextlib.ExitStack() as stack:
+        settings = resolve(problem, config.settings(problem._default_method))
+        starts = start_genotypes(problem, config.get("start"))
+        context.world.on_root(lambda: check_outputs(files))
+        folder = None
+        if len(set(context.world.all_gather(files.log is None))) > 1:
+            raise InputError("the ranks disagree on log: give it on every rank or on none")
+        if files.log is not None:
+            claim = claim_log(files.log, context.world, context.reporter.note, files.overwrite)
+            folder = stack.enter_context(claim)
+        return execute(Plan(problem, settings, starts, folder), context)
+
+
+def resume_run(path: Path, config: Config, context: Context) -> Outcome:
+    world = context.world
+    given, files = config.group(Budget), config.group(Files)
+    world.on_root(lambda: check_outputs(dataclasses.replace(files, log=str(path))))
+    world.on_root(lambda: read_log(path))  # A file that is no log must not get a lease.
+    with claim_log(path, world, context.reporter.note, may_exist=True) as folder:
+        earlier = world.broadcast(world.on_root(lambda: read_log(folder.path, with_state=True)))
+        assert earlier is not None
+        settings = _logged_settings(earlier)
+        settings = dataclasses.replace(
+            settings, budget=_extend(settings.budget, given, earlier.result)
+        )
+        problem = earlier.result._problem
+        return execute(Plan(problem, settings, earlier.starts, folder, earlier), context)
+
+
+def replay_run(path: Path, config: Config, context: Context) -> Outcome:
+    world = context.world
+    world.on_root(lambda: check_outputs(dataclasses.replace(config.group(Files), log=str(path))))
+    logged = world.broadcast(world.on_root(lambda: read_log(path)))
+    assert logged is not None
+    if not logged.repeatable:
+        raise InputError(
+            f"{path} cannot be replayed: it was asynchronous, or resumed by another version"
+        )
+    problem, expected = logged.result._problem, logged.result
+    for genotype in logged.starts:
+        problem._solution(genotype)  # Nothing unchecked reaches a kernel.
+    settings = dataclasses.replace(
+        _logged_settings(logged), budget=Budget(iterations=expected.iterations)
+    )
+    outcome = execute(
+        Plan(problem, settings, logged.starts, replayed_schedule=logged.schedule), context
+    )
+    if outcome.result.solution != expected.solution:
+        raise GpusearchError(
+            f"the replay ended at {outcome.result.objective} with another solution than the log's"
+            f" {expected.objective}. Version {logged.segments[0]['version']} wrote the log, and"
+            " only that version is sure to repeat it"
+        )
+    return outcome
+
+
+def check_outputs(files: Files, *inputs: str | Path) -> None:
+    """Refuses before the search what could not be written after it, or would destroy an input."""
+    taken = {Path(name).expanduser().resolve(): "an input" for name in inputs}
+    for name, suffixes in (
+        (files.log, ()),
+        (files.out, SOLUTION_SUFFIXES),
+        (files.plot, PICTURE_SUFFIXES),
+    ):
+        if name is not None:
+            path = checked_output(name, suffixes) if suffixes else Path(name).expanduser()
+            if path.resolve() in taken:
+                raise InputError(f"{name} is also {taken[path.resolve()]}; choose another name")
+            taken[path.resolve()] = "another output"
+
+
+def save_outputs(outcome: Outcome, files: Files) -> list[str]:
+    """Writes all that can be written, and returns what went wrong, with the log too."""
+    failures = []
+    if outcome.log_failure:
+        failures.append(f"the log lacks the end of this run: {outcome.log_failure}")
+    for name in filter(None, (files.out, files.plot)):
+        try:
+            outcome.result.save(name)
+        except (OSError, GpusearchError) as error:
+            failures.append(f"{name} was not written: {error}")
+    return failures
+
+
+def _logged_settings(contents: Contents) -> Settings:
+    problem = contents.result._problem
+    return resolve(problem, Config().update(contents.settings).settings(problem._default_method))
+
+
+def _extend(original: Budget, given: Budget, result: Result) -> Budget:
+    """New limits replace the old ones. Time is added, and counts are totals."""
+    target = original.target if given.target is None else given.target
+    if not given.is_limited:
+        return dataclasses.replace(original, target=target)
+    for name in ("iterations", "evaluations"):
+        total, done = getattr(given, name), getattr(result, name)
+        if total is not None and total < done:
+            raise InputError(f"{name} is the new total, and the run has already made {done}")
+    if given.target is None and target is not None and result.objective <= target:
+        target = None
+    time = None if given.time is None else result.seconds + given.time
+    return dataclasses.replace(given, time=time, target=target)

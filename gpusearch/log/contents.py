@@ -1,0 +1,28 @@
+"""Everything that a log holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.result import Result
+from gpusearch.run.history import History
+
+FORMAT = "gpusearch"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Contents:
+    result: Result  # With the instance and the elites.
+    settings: dict[str, Any]
+    segments: list[dict[str, Any]]  # Versions and hardware, for the first run and each resume.
+    history: History
+    starts: NDArray[Any]
+    schedule: NDArray[np.int64]
+    repeatable: bool  # Whether a replay gives the same result.
+    fingerprint: str  # Of the code that can read the raw state.
+    state: Mapping[str, NDArray[Any]]  # Empty if it is in shards.
+    shards: list[tuple[str, range]]  # Each one's path from the log's folder, and its islands.

@@ -1,0 +1,123 @@
+"""What a run returns."""
+
+import dataclasses
+import functools
+import io
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from gpusearch.errors import InputError
+from gpusearch.files.table import format_table
+from gpusearch.files.writing import check_writable, write_whole
+from gpusearch.problems.base import BaseProblem, Solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SOLUTION_SUFFIXES = (".json", ".csv")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A run so far, as a callback sees it."""
+
+    objective: int
+    bound: int | None
+    iterations: int
+    total_iterations: int
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """The fields are the keys of `--json`."""
+
+    problem: str
+    instance: str
+    method: str
+    objective: int
+    feasible: bool
+    optimal: bool
+    bound: int | None
+    solution: Solution
+    seed: int
+    iterations: int
+    total_iterations: int
+    evaluations: int
+    seconds: float
+    stop_reason: str | None  # None in the log of a run that has not stopped.
+    backend: str
+    ranks: int
+
+    _problem: BaseProblem = field(compare=False)
+    _elite_genotypes: NDArray[Any] = field(compare=False)
+
+    @functools.cached_property
+    def elites(self) -> list[Solution]:
+        """The best distinct solutions that the run held when it stopped, best first."""
+        return [self._problem._solution(genotype) for genotype in self._elite_genotypes]
+
+    def to_dict(self) -> dict[str, Any]:
+        names = (entry.name for entry in dataclasses.fields(self))
+        return {name: getattr(self, name) for name in names if not name.startswith("_")}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return self._problem.plot(self.solution, ax)
+
+    def save(self, path: str | Path) -> None:
+        """Writes the solution as JSON, as CSV or as a picture, by the file name's suffix."""
+        path = checked_output(path, SOLUTION_SUFFIXES + PICTURE_SUFFIXES)
+        suffix = path.suffix.lower()
+        if suffix in PICTURE_SUFFIXES:
+            write_whole(path, self._picture(suffix))
+            return
+        rows = self._problem._rows(self.solution)
+        if suffix == ".csv":
+            write_whole(path, format_table(rows).encode())
+        else:
+            write_whole(path, (json.dumps({**self.to_dict(), "rows": rows}) + "\n").encode())
+
+    def _picture(self, suffix: str) -> bytes:
+        from matplotlib.figure import Figure
+
+        # Without pyplot, no window opens and no display is needed.
+        figure = Figure(figsize=self._problem._figure_size(), layout="constrained")
+        self.plot(figure.add_subplot())
+        content = io.BytesIO()
+        figure.savefig(content, format=suffix[1:], dpi=150)
+        return content.getvalue()
+
+    def __repr__(self) -> str:
+        quality = "optimal" if self.optimal else describe_gap(self.objective, self._problem)
+        work = f"{self.iterations:,} iterations, {self.evaluations:,} evaluations"
+        ranks = f", {self.ranks} ranks" if self.ranks > 1 else ""
+        lines = {
+            "instance": f"{self.instance} ({self.problem})",
+            "objective": f"{self.objective} ({quality})",
+            "bound": self.bound,
+            "method": f"{self.method}, seed {self.seed}, on {self.backend}{ranks}",
+            "search": f"{self.seconds:.2f} s, {work}",
+            "stopped by": self.stop_reason or "nothing yet: still running, or cut short",
+        }
+        return "\n".join(f"{name:<11} {text}" for name, text in lines.items() if text is not None)
+
+
+def describe_gap(objective: int, problem: BaseProblem) -> str:
+    for reference, name in ((problem._best_known, "best known"), (problem.bound, "bound")):
+        if reference:
+            return f"gap {100 * (objective - reference) / abs(reference):.2f}% to the {name}"
+    return "gap unknown"
+
+
+def checked_output(name: str | Path, suffixes: tuple[str, ...]) -> Path:
+    path = Path(name).expanduser()
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    check_writable(path)
+    return path

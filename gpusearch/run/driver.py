@@ -1,0 +1,138 @@
+"""Takes a run from its start, or from a log, to its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.cluster.world import World
+from gpusearch.log.contents import Contents
+from gpusearch.log.folder import LogFolder
+from gpusearch.problems.base import BaseProblem
+from gpusearch.result import Progress, Result
+from gpusearch.run.checkpoints import Checkpoints
+from gpusearch.run.loop import Loop, Origin
+from gpusearch.run.report import Reporter
+from gpusearch.run.schedule import Schedule
+from gpusearch.run.setup import Setup, check_agreement, set_up
+from gpusearch.run.signals import StopRequest, catch_signals
+from gpusearch.run.snapshot import restore_state, result_of
+from gpusearch.settings import Machine, Settings
+
+Callback = Callable[[Progress], object]
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a run executes, and who watches."""
+
+    world: World
+    machine: Machine
+    reporter: Reporter
+    callback: Callback | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    problem: BaseProblem
+    settings: Settings
+    starts: NDArray[Any]  # Genotypes, best first.
+    folder: LogFolder | None = None
+    earlier: Contents | None = None  # The run to continue.
+    replayed_schedule: NDArray[Any] | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    log_failure: str | None  # Why the log lacks the end of the run.
+
+
+def execute(plan: Plan, context: Context) -> Outcome:
+    """Every rank gets the same outcome."""
+    world = context.world
+    with catch_signals() as signals:
+        signals.searching |= world.size > 1  # A rank cannot leave on its own.
+        check_agreement(world, plan.problem, plan.settings, plan.starts)
+        setup = set_up(plan.problem, plan.settings, context.machine, world, context.reporter)
+        signals.searching = True
+        loop = _begin(plan, setup, signals, context.reporter)
+        if plan.folder is None:
+            reason = _search(loop, None, context, signals)
+            shares = world.gather(loop.share(with_history=False))
+            return _from_root(world, result_of(setup, shares, reason) if shares else None, None)
+        checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
+        loop.wants_checkpoint = checkpoints.is_due
+        checkpoints.write(together=True)
+        reason = _search(loop, checkpoints, context, signals)
+        result = checkpoints.write(reason, together=True)
+        return _from_root(world, result, checkpoints.failure)
+
+
+def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -> Loop:
+    search, earlier = setup.search, plan.earlier
+    replay = plan.replayed_schedule is not None
+    trace = earlier.schedule if earlier else plan.replayed_schedule
+    schedule = Schedule(setup.settings.horizon, [] if trace is None else trace.tolist(), replay)
+    if earlier is None or plan.folder is None:
+        loop = Loop(setup, Origin(), schedule, signals)
+        # Starts are dealt round the islands, so that each gets a good one.
+        starts = plan.starts[: setup.islands * search.population.size]
+        places, islands = np.divmod(np.arange(len(starts)), setup.islands)
+        search.population.place(islands, places, starts)
+        search.start(0)
+    else:
+        result, exactly = earlier.result, earlier.fingerprint == setup.fingerprint
+        state = plan.folder.read_state(earlier, search.population.islands)
+        if not exactly:
+            reporter.note(
+                "another version wrote this log, so the search restarts from its solutions"
+            )
+            for genotype in (
+                state["genotypes"].reshape(search.population.count, -1) if state else ()
+            ):
+                plan.problem._solution(genotype)  # Nothing unchecked reaches a kernel.
+        restore_state(search, state, result.iterations, exactly)
+        origin = Origin(result.iterations, result.total_iterations, result.seconds)
+        loop = Loop(setup, origin, schedule, signals)
+        loop.recorder.restore(earlier.history)
+    loop.begin()
+    return loop
+
+
+def _search(
+    loop: Loop, checkpoints: Checkpoints | None, context: Context, signals: StopRequest
+) -> str:
+    reporter, callback, peers = context.reporter, context.callback, loop.coordination.peers
+    has_callback = any(peers.all_gather(callback is not None))
+    reporter.begin(loop.setup.problem, loop.limits.budget, loop.progress)
+    try:
+        while not (reason := loop.reason_to_stop()):
+            if checkpoints and loop.checkpoint_is_due:
+                checkpoints.write()
+            loop.launch()
+            reporter.update(loop.progress)
+            if (
+                has_callback
+                and peers.share(np.array([bool(callback and callback(loop.progress))])).any()
+            ):
+                reason = loop.reason_to_stop() or "callback"
+                break
+    finally:
+        reporter.end()
+
+    def while_others_finish() -> None:
+        if signals.received:
+            loop.coordination.announce("signal")
+        if checkpoints and checkpoints.is_due():
+            checkpoints.write()
+
+    return loop.coordination.finish(reason, while_others_finish)
+
+
+def _from_root(world: World, result: Result | None, log_failure: str | None) -> Outcome:
+    result, log_failure = world.broadcast((result, log_failure))
+    assert result is not None
+    return Outcome(result, log_failure)

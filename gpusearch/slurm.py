@@ -1,0 +1,117 @@
+"""Writes SLURM batch scripts."""
+
+import re
+import shlex
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpusearch.errors import InputError, brief
+
+_WALL_TIME = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d+))?(?::(\d+))?", re.ASCII)
+# SLURM may send the signal up to a minute early, so it is never asked for at the very start.
+WARNING_SECONDS = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    name: str
+    nodes: int
+    gpus: int  # On each node, with a task for each. With none, a node has one task.
+    cpus: int | None  # For each task.
+    whole_node_gpus: bool  # Whether each task sees all of its node's GPUs.
+    wall_time: str
+    partition: str | None
+    account: str | None
+    mpi: str | None
+    directives: Sequence[str]  # Further options of sbatch.
+    setup: Sequence[str]  # Lines of shell.
+
+
+@dataclass(frozen=True)
+class Restart:
+    log: str
+    arguments: Sequence[str]
+
+
+def wall_seconds(wall_time: str) -> int:
+    match = _WALL_TIME.fullmatch(wall_time)
+    if match:
+        days, *parts = match.groups()
+        given = [int(part) for part in parts if part is not None]
+        # SLURM reads a lone number as minutes, and two as minutes and seconds, unless days lead.
+        units = (3600, 60, 1) if days or len(given) == 3 else (60, 1)
+        if seconds := 86400 * int(days or 0) + sum(map(int.__mul__, given, units)):
+            return seconds
+    raise InputError(f"the wall time {brief(wall_time)} is not MINUTES, HH:MM:SS or DAYS-HH:MM:SS")
+
+
+def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) -> str:
+    lines = [
+        "#!/bin/bash",
+        *(f"#SBATCH {line}" for line in _directives(job, restart is not None)),
+        "",
+    ]
+    if job.setup:
+        lines += ["set -e", *job.setup, "set +e", ""]
+    launch = ["srun", "--kill-on-bad-exit"]
+    launch += [f"--mpi={job.mpi}"] if job.mpi else []
+    launch += [f"--cpus-per-task={job.cpus}"] if job.cpus else []
+    launch += [sys.executable, "-m", "gpusearch"]
+    if restart is None:
+        return "\n".join([*lines, shlex.join([*launch, *arguments]), ""])
+    log = shlex.quote(restart.log)
+    return "\n".join(
+        [
+            *lines,
+            f'if [ "${{SLURM_RESTART_COUNT:-0}}" -gt 0 ] && [ -e {log} ]; then',
+            f"  {shlex.join([*launch, *restart.arguments])}",
+            "else",
+            f"  {shlex.join([*launch, *arguments])}",
+            "fi",
+            "status=$?",
+            "",
+            "# Status 3: a signal stopped the search, and the log holds a checkpoint.",
+            'if [ "$status" -eq 3 ]; then',
+            '  scontrol requeue "$SLURM_JOB_ID"',
+            "fi",
+            'exit "$status"',
+            "",
+        ]
+    )
+
+
+def _directives(job: Job, requeues: bool) -> list[str]:
+    warning = min(WARNING_SECONDS, wall_seconds(job.wall_time) // 4)
+    options: dict[str, object] = {
+        "job-name": job.name,
+        "partition": job.partition,
+        "account": job.account,
+        "time": job.wall_time,
+        "nodes": job.nodes,
+        "ntasks-per-node": max(job.gpus, 1),
+        "cpus-per-task": job.cpus,
+        "signal": f"USR1@{warning}",
+    }
+    if job.gpus:
+        options |= {"gres": f"gpu:{job.gpus}"} if job.whole_node_gpus else {"gpus-per-task": 1}
+        options["ntasks"] = job.nodes * job.gpus
+    lines = [
+        f"--{name}={_quote(str(value))}" for name, value in options.items() if value is not None
+    ]
+    lines += ["--requeue", "--open-mode=append"] if requeues else []
+    for directive in job.directives:
+        name, equals, value = directive.removeprefix("--").partition("=")
+        if not re.fullmatch(r"[a-z][a-z-]*", name):
+            raise InputError(f"--sbatch takes NAME or NAME=VALUE, not {brief(directive)}")
+        lines.append(f"--{name}={_quote(value)}" if equals else f"--{name}")
+    return lines
+
+
+def _quote(value: str) -> str:
+    """sbatch reads these lines itself, by rules that are not the shell's."""
+    if not value.isprintable():
+        raise InputError(f"{brief(value)} has a line break or another control character")
+    if re.fullmatch(r"[\w.,:@%+/=-]+", value):
+        return value
+    return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,0 +1,64 @@
+"""Reads solutions in any form that gpusearch writes."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.errors import InputError
+from gpusearch.files.text import read_text
+from gpusearch.problems.base import BaseProblem, Solution
+from gpusearch.result import Result
+
+
+def read_solutions(problem: BaseProblem, name: str | Path) -> list[Solution]:
+    """The checked solution in a JSON or CSV file, or a log's elites."""
+    solutions = _read(problem, Path(name).expanduser())
+    try:
+        for solution in solutions:
+            problem.evaluate(solution)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    return solutions
+
+
+def _read(problem: BaseProblem, path: Path) -> list[Solution]:
+    if path.suffix.lower() in (".h5", ".hdf5"):
+        from gpusearch.log.reader import read_log
+
+        return read_log(path).result.elites
+    text = read_text(path)
+    if not text.content.lstrip().startswith(("{", "[")):
+        return [problem._read_rows(text)]
+    try:
+        content = json.loads(text.content)
+    except json.JSONDecodeError as error:
+        raise text.error(error.lineno, f"not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise text.error(None, f"not a solution: {error}") from None
+    if isinstance(content, dict) and "solution" not in content:
+        raise text.error(None, 'the JSON object has no key "solution"')
+    return [content["solution"] if isinstance(content, dict) else content]
+
+
+def start_genotypes(problem: BaseProblem, start: Any) -> NDArray[Any]:
+    """From a solution, a list of them, a result or a file; the best comes first."""
+    if start is None:
+        return np.zeros((0, 0), np.int32)
+    if isinstance(start, str | Path):
+        solutions = read_solutions(problem, start)
+    elif isinstance(start, Result):
+        solutions = start.elites
+    else:
+        solutions = list(start) if _depth(start) > problem._solution_depth else [start]
+    try:
+        return np.array([problem._genotype(s) for s in sorted(solutions, key=problem.evaluate)])
+    except InputError as error:
+        raise type(error)(f"start: {error}") from None
+
+
+def _depth(value: Any) -> int:
+    is_list = isinstance(value, list | tuple) or np.ndim(value) > 0
+    return 1 + _depth(value[0]) if is_list and len(value) else 0
