@@ -10,6 +10,9 @@ constexpr int TEAM_WARPS = TEAM_LANES / WARP;
 constexpr int MAILBOX_BYTES = 64;
 constexpr int RESERVED_BYTES = TEAM_WARPS > 1 ? TEAM_WARPS * MAILBOX_BYTES : 0;
 
+// Registers are budgeted for sixteen resident warps. Left to guess, the compiler spills for more.
+constexpr int RESIDENT_BLOCKS = 16 * WARP / BLOCK_LANES;
+
 extern __shared__ uint64 shared_memory[];
 
 struct Lanes {
@@ -136,5 +139,6 @@ struct Grid {
     *result = value;                                        \
   }
 
-#define KERNEL_ENTRY(name, ...) \
-  extern "C" __global__ void __launch_bounds__(BLOCK_LANES) name(Grid grid, __VA_ARGS__)
+#define KERNEL_ENTRY(name, ...)                                              \
+  extern "C" __global__ void __launch_bounds__(BLOCK_LANES, RESIDENT_BLOCKS) \
+      name(Grid grid, __VA_ARGS__)

@@ -1,0 +1,65 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.emulator.cupy import StandIn
+
+# The same examples on every run, so that a failure can be repeated.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """CI installs every tool, so there a skipped test is a failed one."""
+    report = yield
+    if report.skipped and os.environ.get("GPUSEARCH_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"this test may not be skipped here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark instances."""
+    if "GPUSEARCH_DATA" not in os.environ:
+        pytest.skip("set GPUSEARCH_DATA to the folder of benchmark instances")
+    return Path(os.environ["GPUSEARCH_DATA"])
+
+
+@pytest.fixture(scope="session")
+def real_cupy():
+    return pytest.importorskip("cupy", reason="install the cuda12 or cuda13 extra for NVRTC")
+
+
+@pytest.fixture
+def emulate(monkeypatch):
+    """Puts an emulated GPU in CuPy's place."""
+    made = []
+
+    def install(*arguments, **keywords):
+        made.append(StandIn(*arguments, **keywords))
+        monkeypatch.setitem(sys.modules, "cupy", made[-1])
+        return made[-1]
+
+    yield install
+    for cupy in made:
+        cupy.device.close()
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Each test runs in an empty folder, and on the cpu backend unless it emulates a GPU."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
+    monkeypatch.setenv("MPLBACKEND", "Agg")

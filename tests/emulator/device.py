@@ -1,0 +1,121 @@
+"""Builds the emulated device and its modules, and talks to its process."""
+
+import functools
+import os
+import re
+import struct
+import subprocess
+import tempfile
+from pathlib import Path
+
+from gpusearch.backends.cache import cached
+
+HERE = Path(__file__).parent
+COMMON = ["g++", "-std=c++17", "-O1", "-g1", "-ffp-contract=off", "-fno-strict-aliasing"]
+SANITIZERS = ["-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"]
+ALLOCATE, RELEASE, WRITE, READ, LOAD, FIND, LAUNCH = range(7)
+
+
+class DeviceFaultError(RuntimeError):
+    """The device's process died, with a sanitizer's or the scheduler's report."""
+
+
+def _compile(*arguments):
+    run = subprocess.run([*COMMON, *map(str, arguments)], capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(run.stderr[:4000])
+
+
+@functools.cache
+def _key():
+    version = subprocess.run(["g++", "--version"], capture_output=True, text=True).stdout
+    sources = sorted(HERE.glob("*.?pp"))
+    return [version, *COMMON, *SANITIZERS, *(path.read_text() for path in sources)]
+
+
+def _build_device(output):
+    fibers = output.with_suffix(".o")
+    _compile("-O2", "-fcf-protection=none", "-c", HERE / "fibers.cpp", "-o", fibers)
+    _compile(*SANITIZERS, HERE / "device.cpp", fibers, "-rdynamic", "-ldl", "-o", output)
+
+
+def build_module(source):
+    def build(output):
+        path = output.with_suffix(".cpp")
+        path.write_text(f'#include "{HERE / "cuda.hpp"}"\n{source}')
+        expanded = subprocess.run(["g++", "-E", "-P", path], capture_output=True, text=True).stdout
+        names = re.findall(r'extern "C"\s+void\s+(\w+)\((?:Grid|int64\*)', expanded)
+        with path.open("a") as file:
+            file.writelines(f"EMULATED_KERNEL({name})\n" for name in names)
+        _compile(*SANITIZERS, "-fPIC", "-shared", "-fno-gnu-unique", path, "-o", output)
+
+    return cached([source, *_key()], ".so", build)
+
+
+class Device:
+    def __init__(self):
+        self._report = tempfile.TemporaryFile()  # noqa: SIM115
+        options = "detect_leaks=0:detect_stack_use_after_return=0:detect_odr_violation=0"
+        self._process = subprocess.Popen(
+            [cached(_key(), ".device", _build_device)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._report,
+            env={**os.environ, "ASAN_OPTIONS": options},
+        )
+        self._released = []
+
+    def close(self):
+        self._process.kill()
+        self._process.communicate()
+        self._report.close()
+
+    def allocate(self, size):
+        while self._released:
+            self._send(RELEASE, self._released.pop())
+        self._send(ALLOCATE, size)
+        return self._word()
+
+    def release(self, address):
+        """The collector may call this in the middle of another request, so it only takes note."""
+        self._released.append(address)
+
+    def write(self, address, content):
+        self._send(WRITE, address, content)
+
+    def read(self, address, size):
+        self._send(READ, address, size)
+        return self._receive(size)
+
+    def load(self, path):
+        self._send(LOAD, os.fsencode(path))
+        return self._word()
+
+    def find(self, module, name):
+        """The kernel's address, or 0, and the letter and size of each parameter."""
+        self._send(FIND, module, name.encode())
+        address, count = self._word(), self._word()
+        return address, [(chr(self._word()), self._word()) for _ in range(count)]
+
+    def launch(self, kernel, blocks, threads, shared_bytes, seed, arguments):
+        self._send(LAUNCH, kernel, blocks, threads, shared_bytes, seed, len(arguments), *arguments)
+        self._word()
+
+    def _send(self, *parts):
+        for part in parts:
+            is_bytes = isinstance(part, bytes)
+            self._process.stdin.write(struct.pack("q", len(part) if is_bytes else part))
+            if is_bytes:
+                self._process.stdin.write(part)
+
+    def _word(self):
+        return struct.unpack("q", self._receive(8))[0]
+
+    def _receive(self, size):
+        self._process.stdin.flush()
+        content = self._process.stdout.read(size)
+        if len(content) < size:
+            self._process.wait()
+            self._report.seek(0)
+            raise DeviceFaultError(self._report.read(3000).decode(errors="replace"))
+        return content

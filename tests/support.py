@@ -1,0 +1,91 @@
+"""Helpers that several test files share."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import gpusearch as gs
+from gpusearch.cli.main import run
+from gpusearch.log.reader import read_log
+
+ROOT = Path(__file__).parent.parent
+GPUSEARCH = [sys.executable, "-m", "gpusearch"]
+
+
+def small_shop(seed=1):
+    """Its bound is below its optimum, so a run uses its whole budget."""
+    return gs.generate("jobshop", jobs=8, machines=8, seed=seed)
+
+
+def command(capsys, *arguments):
+    """Runs the command line in this process."""
+    capsys.readouterr()
+    status = run([str(argument) for argument in arguments])
+    out, err = capsys.readouterr()
+    return SimpleNamespace(status=status, out=out, err=err, json=lambda: json.loads(out))
+
+
+def spawn(*arguments, prefix=(), **environment):
+    return subprocess.Popen(
+        [*map(str, prefix), *GPUSEARCH, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={**os.environ, **environment},
+    )
+
+
+def finish(process, seconds=120):
+    try:
+        out, err = process.communicate(timeout=seconds)
+    except subprocess.TimeoutExpired:
+        process.terminate()
+        time.sleep(2)
+        process.kill()
+        raise
+    return SimpleNamespace(
+        status=process.returncode, out=out, err=err, json=lambda: json.loads(out)
+    )
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+
+
+def wait_for_progress(log, beyond=0):
+    wait_until(lambda: Path(log).exists() and gs.load(log).result.iterations > beyond)
+
+
+def outcome(result):
+    """What must not depend on where or how a run was executed."""
+    fields = result if isinstance(result, dict) else result.to_dict()
+    return {
+        key: value for key, value in fields.items() if key not in ("seconds", "backend", "ranks")
+    }
+
+
+def logged_outcome(log):
+    """The same, for all that a log holds."""
+    run = gs.load(log)
+    tables = {"history": run.history, "migrations": run.migrations}
+    return {
+        **outcome(run.result),
+        "elites": run.result.elites,
+        **{
+            f"{table}/{name}": column.tolist()
+            for table, columns in tables.items()
+            for name, column in columns.items()
+            if not name.endswith("seconds")
+        },
+    }
+
+
+def logged_state(log):
+    return {name: array.tobytes() for name, array in read_log(Path(log), True).state.items()}
