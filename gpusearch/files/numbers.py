@@ -18,13 +18,10 @@ class Line:
     words: list[str]  # Without separators or a comment.
 
     @property
-    def is_numeric(self) -> bool:
-        return bool(self.words) and all(map(is_number, self.words))
-
-    @property
     def is_prose(self) -> bool:
-        """A row with a typing mistake is not prose: most of its words are still numbers."""
-        return 2 * sum(map(is_number, self.words)) <= len(self.words) and not self.is_numeric
+        """A row with a typing mistake is not prose: it still begins with and is mostly numbers."""
+        numbers = [is_number(word) for word in self.words]
+        return 2 * sum(numbers) <= len(numbers) or not numbers[0]
 
 
 class Numbers:
@@ -34,12 +31,18 @@ class Numbers:
         self.text = text
         self._lines = _lines(text)
         self.upcoming = next(self._lines, None)
+        self._beyond = next(self._lines, None)
         self.last_line = 1
+
+    @property
+    def has_more(self) -> bool:
+        """Whether a line follows the upcoming one."""
+        return self._beyond is not None
 
     def next_line(self) -> Line | None:
         line = self.upcoming
         if line is not None:
-            self.upcoming = next(self._lines, None)
+            self.upcoming, self._beyond = self._beyond, next(self._lines, None)
             self.last_line = line.number
         return line
 

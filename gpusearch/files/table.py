@@ -11,6 +11,7 @@ from gpusearch.files.text import Text
 
 _DELIMITERS = ",;\t| "
 _LINES_SEARCHED_FOR_HEADER = 100
+_END = "\uffff"
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
 
 
@@ -39,17 +40,26 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
         """Each data row's line, and its cells by column name."""
-        lines = itertools.islice(io.StringIO(self.text.content), self.header_line - 1, None)
+        lines: Iterator[str] = itertools.islice(
+            io.StringIO(self.text.content), self.header_line - 1, None
+        )
+        # A quote that is never closed would silently swallow all later rows, and this last one.
+        lines = itertools.chain(lines, [_END])
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         header = [cell.strip() for cell in next(reader)]
+        following = self.header_line + reader.line_num
         try:
             for raw in reader:
-                line = self.header_line - 1 + reader.line_num
+                line, following = following, self.header_line + reader.line_num
+                if raw == [_END]:
+                    return
+                if raw and raw[-1].endswith(_END):
+                    raise self.text.error(line, "a quote opens here and is never closed")
                 cells = [cell.strip() for cell in raw]
                 if any(cells) and cells != header and not self._is_comment(cells):
                     yield line, self._named(line, cells)
         except csv.Error as error:
-            raise self.text.error(self.header_line - 1 + reader.line_num, str(error)) from None
+            raise self.text.error(following, f"{error}; is a quote left open?") from None
 
     def _is_comment(self, cells: list[str]) -> bool:
         # "#12" at the start of a full row is a name.

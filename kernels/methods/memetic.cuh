@@ -15,15 +15,15 @@ enum class Phase : int64 {
 
 struct Island {
   Phase phase;
-  int64 spread;    // The mean distance between the founders.
-  int64 rejected;  // Children since one was last admitted.
+  int64 spread;  // The mean distance between the founders.
+  int64 barren;  // Children since one last replaced a worse member.
   int64 cycle;
 };
 
 EXPORT_SIZE(Island)
 
-// An island has converged when it has rejected this many children in a row for each member.
-constexpr int REJECTIONS_BEFORE_RESTART = 50;
+// An island has converged after this many barren children for each member.
+constexpr int BARREN_BEFORE_RESTART = 50;
 
 // Marks the best quarter of an island, its record among them, to survive a restart.
 DEVICE void mark_elites(const Team& team, Member* members, int size, const Member& record) {
@@ -52,13 +52,14 @@ KERNEL(admit_children, Ruler, Population population, Searchers searchers, Island
         if (searchers.has_stalled(i)) {
           const Member& child = searchers.finds[i];
           int place = make_room(team, instance, ruler, members, size, child, separation);
-          island.rejected = place == REJECTED ? island.rejected + 1 : 0;
+          bool gains = place != REJECTED && child.cost < members[place].cost;
+          island.barren = gains ? 0 : island.barren + 1;
           if (place != REJECTED) {
             team.copy(members[place], child);
           }
         }
       }
-      if (island.cycle != cycle || island.rejected >= REJECTIONS_BEFORE_RESTART * size) {
+      if (island.cycle != cycle || island.barren >= BARREN_BEFORE_RESTART * size) {
         island = Island{Phase::refounding, 0, 0, cycle};
         mark_elites(team, members, size, population.records[team.index]);
       }

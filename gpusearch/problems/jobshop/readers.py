@@ -35,7 +35,8 @@ def read_shops(text: Text) -> list[JobShop]:
         prose = numbers.skip_prose()
         if numbers.upcoming is None:
             break
-        if found and (not prose or len(numbers.upcoming.words) not in (2, 4, 6)):
+        # Another instance has a title, a header and a body.
+        if found and not (prose and len(numbers.upcoming.words) in (2, 4, 6) and numbers.has_more):
             cause = f"surplus data after the {len(found[-1][1])} jobs that the header announced"
             raise text.error(numbers.upcoming.number, cause)
         found.append(_read_instance(numbers, prose))

@@ -1,0 +1,120 @@
+"""Choosing a backend, sizing to it, the compile cache, and `doctor`."""
+
+import ctypes
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import gpusearch as gs
+from gpusearch import selftest
+from gpusearch.backends import cache, host
+from gpusearch.backends.compiler import find_compiler
+from gpusearch.backends.cuda import CudaBackend
+from tests.emulator import cupy
+from tests.support import command, outcome, small_shop
+
+SOURCE = 'extern "C" int answer() { return 42; }'
+
+
+def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):
+    emulate({**cupy.SMALL, "multiProcessorCount": 3, "maxBlocksPerMultiProcessor": 2})
+    result = gs.solve(small_shop(), iterations=1, progress=True)
+    assert (result.backend, result.total_iterations) == ("cuda", 3 * 2 * 4)
+    assert "backend cuda (the GPU works): GPU 0, emulated GPU" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("gpu", "cause"),
+    [({"devices": 0}, "no GPU is visible"), ({"edit": lambda _: "#error old\n"}, "does not work")],
+)
+def test_auto_says_why_it_falls_back_and_cuda_never_does(emulate, capsys, gpu, cause):
+    emulate(**gpu)
+    assert gs.solve(small_shop(), iterations=1, progress=True).backend == "cpu"
+    assert cause in capsys.readouterr().err
+    with pytest.raises(gs.InputError, match=cause):
+        gs.solve(small_shop(), iterations=1, backend="cuda")
+
+
+def test_memory_is_checked_before_it_is_taken(emulate):
+    gpu = emulate({**cupy.A100, "totalGlobalMem": 200_000})
+    with pytest.raises(gs.InputError, match="are free"):
+        gs.solve(small_shop(), iterations=1, population=100)
+    assert gpu.allocated < 100
+    assert 12 <= gs.solve(small_shop(), iterations=1).total_iterations <= 48
+
+
+def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
+    gpu = emulate()
+    problem = gs.generate("jobshop", jobs=60, machines=16, seed=1)
+    assert selftest.differences(problem, gs.Tabu(), 2) == []
+    assert max(launch.shared for launch in gpu.launches) > cupy.DEFAULT_SHARED_LIMIT
+
+
+def test_a_20_by_20_shop_keeps_sixteen_warps_on_each_multiprocessor_of_an_a100(emulate):
+    """As far as shared memory goes. The launch bounds see to the registers."""
+    emulate(cupy.A100)
+    encoding = gs.read("jobshop", "ta21")._encoding
+    module = CudaBackend().compile(gs.Memetic()._resolve(encoding)._program(encoding))
+    assert module.concurrent_teams("advance_searchers") >= 16 * 108
+
+
+def test_the_cache_is_safe_for_many_at_once_and_heals(monkeypatch):
+    monkeypatch.setenv("GPUSEARCH_CACHE", "cache")
+    with ThreadPoolExecutor(4) as pool:
+        paths = list(pool.map(find_compiler().library, [SOURCE] * 4))
+    assert all(path.parent == Path("cache").absolute() for path in paths)
+    for path in paths:
+        path.write_bytes(path.read_bytes()[:999])
+    healed = find_compiler().library(SOURCE)
+    assert ctypes.CDLL(str(healed)).answer() == 42
+    assert find_compiler().library(SOURCE).stat().st_ino == healed.stat().st_ino
+    monkeypatch.setattr(host, "processor_features", lambda: "another processor")
+    assert find_compiler().library(SOURCE) != healed
+
+
+def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
+    Path("file").touch()
+    monkeypatch.setenv("GPUSEARCH_CACHE", "file/cache")
+    assert ctypes.CDLL(str(find_compiler().library(SOURCE))).answer() == 42
+    assert cache.cache_folder().stat().st_mode & 0o077 == 0
+
+
+def test_without_a_system_compiler_zig_gives_the_same_answer(monkeypatch):
+    expected = gs.solve(small_shop(), iterations=3000, seed=1)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CXX", raising=False)
+    assert "ziglang" in find_compiler().command
+    assert outcome(gs.solve(small_shop(), iterations=3000, seed=1)) == outcome(expected)
+
+
+def test_without_any_compiler_the_fix_is_named(monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "absent")
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    assert shutil.which("g++") is None
+    for arguments in (["solve", "jobshop", "ta01"], ["doctor"]):
+        run = command(capsys, *arguments)
+        assert run.status == 1
+        assert "pip install ziglang" in run.out + run.err
+
+
+def test_doctor_without_a_gpu(capsys):
+    run = command(capsys, "doctor")
+    assert run.status == 0
+    subjects = [line.split()[0] for line in run.out.splitlines()[1:] if line[0] != " "]
+    assert subjects == ["cache", "compiler", "CuPy", "driver", "devices", "MPI", "self-test"]
+    assert "fix: install gpusearch's `cuda12` or `cuda13` extra" in run.out
+
+
+@pytest.mark.parametrize("faulty", [False, True])
+def test_doctor_compares_a_gpu_with_the_cpu(emulate, monkeypatch, capsys, faulty):
+    trials = list(selftest.trials())[: 1 if faulty else 3]
+    monkeypatch.setattr(selftest, "trials", lambda: trials)
+    monkeypatch.setattr(selftest, "ITERATIONS", 10)
+    emulate(edit=lambda source: source.replace("0xd2511f53u", "0xd2511f55u") if faulty else source)
+    run = command(capsys, "doctor")
+    assert run.status == faulty
+    assert run.out.count("cpu and cuda differ" if faulty else "agree bit for bit") == len(trials)
