@@ -117,6 +117,7 @@ def test_bad_input_names_the_file_the_line_and_the_cause(capsys, content, line, 
     ("content", "cause"),
     [
         (b" \n", "empty"),
+        ("job,machine,time\nä,b,1\n".encode() + b"\xff,b,1", "line 3: this is not utf-8"),
         (b"PK\x03\x04", "save it as CSV"),
         (b"1 1\n0 \0 1 2 3 4", "not a text file"),
     ],

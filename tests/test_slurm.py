@@ -68,7 +68,6 @@ def interrupt_and_await_requeue(job, log):
     slurm("scancel", "--signal=USR1", job)
     wait_until(lambda: field(job, "JobState") == ["PENDING"])
     assert gs.load(log).result.stop_reason == "signal"
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")  # It would wait two minutes.
 
 
 @pytest.mark.parametrize(
@@ -124,6 +123,22 @@ def test_submit_requeues_and_keeps_awkward_text_as_text(cluster, capsys):
     assert Path(out).exists()
     assert Path("job.sbatch").exists()
     assert not Path("oops").exists()
+
+
+SLOW_TO_EXIT = """
+import atexit, time
+from mpi4py import MPI
+from gpusearch.cli.main import main
+atexit.register(time.sleep, 2 * MPI.COMM_WORLD.rank)
+atexit.register(MPI.Finalize)
+main()
+"""
+
+
+def test_the_exit_status_survives_the_killing_of_slower_ranks(cluster):
+    """The requeueing scripts rely on this."""
+    task = [sys.executable, "-c", SLOW_TO_EXIT, "solve", "jobshop", "absent.txt"]
+    assert subprocess.run(["srun", "--kill-on-bad-exit", "--nodes=2", *task]).returncode == 2
 
 
 def test_srun_without_mpi_support_is_refused_once(cluster):

@@ -1,6 +1,7 @@
 """The `gpusearch` command: its subcommands, and how errors end it."""
 
 import os
+import signal
 import sys
 import time
 from typing import Annotated
@@ -72,4 +73,8 @@ def _report_usage(message: str, alone: bool) -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    # Once one rank exits with a status other than 0, `srun --kill-on-bad-exit` signals the rest.
+    # Dying of that would hide the status from a script that requeues on it.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    sys.exit(status)

@@ -68,16 +68,21 @@ def _decode(path: Path, raw: bytes, chosen: str | None) -> str:
         encodings = marked[:1] or [str(chosen)]
     elif raw[:2000].count(0) > len(raw[:2000]) // 4:
         encodings = ["utf-16-le" if raw[1:2000:2].count(0) > raw[:2000:2].count(0) else "utf-16-be"]
-    else:
+    elif raw.decode("utf-8", "ignore").isascii():
         encodings = ["utf-8", "cp1252", "latin-1"]
+    else:  # Reading UTF-8 with one stray byte as a code page would garble every name.
+        encodings = ["utf-8"]
     for encoding in encodings:
         try:
             return raw.decode(encoding)
-        except UnicodeError:
-            continue
+        except UnicodeDecodeError as error:
+            line = 1 + raw[: error.start].decode(encoding, "ignore").count("\n")
         except LookupError:
             raise InputError(f"unknown text encoding {encoding!r}") from None
-    raise InputError(f"{path}: the file is not valid {encodings[0]} text")
+    raise InputError(
+        f"{path}, line {line}: this is not {encodings[0]} text like the rest. Save the file as"
+        " UTF-8, or name its encoding with --set problem.encoding=NAME"
+    )
 
 
 _NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
