@@ -1,21 +1,40 @@
 """GPU-parallel population search. The names below are the whole public interface."""
 
+from gpusearch import theory
 from gpusearch.api import generate, read, replay, resume, solve
+from gpusearch.cluster.world import watch_for_early_failure
 from gpusearch.errors import GpusearchError, InputError
 from gpusearch.log.run import Run, load
+from gpusearch.methods.anneal import Anneal
+from gpusearch.methods.ga import GA
+from gpusearch.methods.gene_pool import GenePool
+from gpusearch.methods.iterated import ILS, MultiStart
 from gpusearch.methods.memetic import Memetic
+from gpusearch.methods.rule import Rule
 from gpusearch.methods.tabu import Tabu
 from gpusearch.problems.jobshop.problem import JobShop
+from gpusearch.problems.vector.problem import Problem
+from gpusearch.problems.vector.spaces import Bits, Integers, Permutation
 from gpusearch.result import Progress, Result
 from gpusearch.version import __version__
 
 __all__ = [
+    "GA",
+    "ILS",
+    "Anneal",
+    "Bits",
+    "GenePool",
     "GpusearchError",
     "InputError",
+    "Integers",
     "JobShop",
     "Memetic",
+    "MultiStart",
+    "Permutation",
+    "Problem",
     "Progress",
     "Result",
+    "Rule",
     "Run",
     "Tabu",
     "__version__",
@@ -25,4 +44,8 @@ __all__ = [
     "replay",
     "resume",
     "solve",
+    "theory",
 ]
+
+watch_for_early_failure()
+del watch_for_early_failure

@@ -1,6 +1,7 @@
 """The functions that users call."""
 
 import functools
+import os
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -11,8 +12,8 @@ from gpusearch.config import Config
 from gpusearch.errors import InputError, brief
 from gpusearch.methods.base import Method
 from gpusearch.options import from_section
-from gpusearch.problems.base import BaseProblem, ReadOptions
-from gpusearch.registry import find_kind
+from gpusearch.problems.base import BaseProblem
+from gpusearch.registry import find_generator, find_kind
 from gpusearch.result import Result
 from gpusearch.run.driver import Callback, Context, Outcome
 from gpusearch.run.report import make_reporter
@@ -20,20 +21,18 @@ from gpusearch.settings import Files, Machine, Start
 
 
 def read(
-    problem: str, instance: str | Path, *, select: int | str | None = None, **options: Any
+    problem: str, instance: str | int | Path, *, select: int | str | None = None, **options: Any
 ) -> BaseProblem:
-    """Reads a file, or rebuilds a published instance such as "ta21".
+    """Reads a file, or rebuilds a published instance such as "ta21" or a test function of a size.
 
     `select` picks from a file of several, by name or counting from 1.
     """
-    return find_kind(problem).read(
-        str(instance), select, from_section(ReadOptions, options, "problem")
-    )
+    return find_kind(problem).read(str(instance), select, options)
 
 
 def generate(problem: str, *, seed: int | None = None, **options: Any) -> BaseProblem:
     """A random instance. `gpusearch list` shows the options."""
-    kind = find_kind(problem)
+    kind = find_generator(problem)
     seed = Start(seed=seed).seed
     recipe = from_section(kind.recipe, options, "problem")
     return kind.generate(recipe, secrets.randbits(32) if seed is None else seed)
@@ -87,8 +86,9 @@ def solve(
 
 
 def resume(
-    log: str | Path,
+    log: str | os.PathLike[str],
     *,
+    problem: BaseProblem | None = None,
     time: float | None = None,
     iterations: int | None = None,
     evaluations: int | None = None,
@@ -106,14 +106,23 @@ def resume(
     """Continues a logged run, by default to the end of its budget.
 
     `time` is time to add. `iterations` and `evaluations` are new totals.
+
+    This runs any code of the user's that the log holds. A log has no Python objective unless it
+    came from a FILE.py, so pass such a `problem` again.
     """
     given = dict(locals())
-    return _run(functools.partial(jobs.resume_run, Path(given.pop("log")).expanduser()), **given)
+    return _run(
+        functools.partial(
+            jobs.resume_run, Path(given.pop("log")).expanduser(), given.pop("problem")
+        ),
+        **given,
+    )
 
 
 def replay(
-    log: str | Path,
+    log: str | os.PathLike[str],
     *,
+    problem: BaseProblem | None = None,
     backend: str | None = None,
     threads: int | None = None,
     no_mpi: bool | None = None,
@@ -123,7 +132,12 @@ def replay(
 ) -> Result:
     """Repeats a logged run from its start, timed or not, and checks that it ends alike."""
     given = dict(locals())
-    return _run(functools.partial(jobs.replay_run, Path(given.pop("log")).expanduser()), **given)
+    return _run(
+        functools.partial(
+            jobs.replay_run, Path(given.pop("log")).expanduser(), given.pop("problem")
+        ),
+        **given,
+    )
 
 
 def _run(

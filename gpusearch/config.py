@@ -65,13 +65,15 @@ class Config:
             return kind(**self._given(option_names(kind)))
 
     def section(self, kind: type[Kind], name: str) -> Kind:
-        values = {
+        with self.blame():
+            return from_section(kind, self._values.get(name, self.table(name)), name)
+
+    def table(self, name: str) -> dict[str, Any]:
+        return {
             key.removeprefix(f"{name}."): value
             for key, value in self._values.items()
             if key.startswith(f"{name}.")
         }
-        with self.blame():
-            return from_section(kind, self._values.get(name, values), name)
 
     def settings(self, default_method: str) -> Settings:
         with self.blame():

@@ -26,10 +26,11 @@ class InfeasibleError(InputError):
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, suggesting the nearest."""
     choices = list(known)
-    if nearest := difflib.get_close_matches(str(name).lower(), choices, n=1):
-        return InputError(f"unknown {kind} {brief(name)}; did you mean {nearest[0]!r}?")
     listed = ", ".join(choices[:32]) + (", ..." if len(choices) > 32 else "")
-    return InputError(f"unknown {kind} {brief(name)}; the choices are: {listed or 'none'}")
+    hint = f"the choices are: {listed or 'none'}"
+    if nearest := difflib.get_close_matches(str(name).lower(), choices, n=1):
+        hint = f"did you mean {nearest[0]!r}?" + (f" ({listed})" if len(choices) <= 8 else "")
+    return InputError(f"unknown {kind} {brief(name)}; {hint}")
 
 
 def brief(value: object) -> str:

@@ -8,12 +8,14 @@ from typing import Any
 
 from gpusearch.cluster.world import World, join_world
 from gpusearch.config import Config
-from gpusearch.errors import GpusearchError, InputError
+from gpusearch.errors import GpusearchError, InputError, brief
 from gpusearch.log.contents import Contents
 from gpusearch.log.folder import claim_log
 from gpusearch.log.reader import read_log
 from gpusearch.problems.base import BaseProblem
-from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output
+from gpusearch.problems.vector.problem import Problem
+from gpusearch.problems.vector.script import run_script
+from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output, reaches
 from gpusearch.run.driver import Context, Outcome, Plan, execute
 from gpusearch.run.setup import resolve
 from gpusearch.settings import Budget, Files, Machine, Settings
@@ -42,6 +44,8 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
         settings = resolve(problem, config.settings(problem._default_method))
         starts = start_genotypes(problem, config.get("start"))
         context.world.on_root(lambda: check_outputs(files))
+        for note in problem._notes:
+            context.reporter.note(note)
         folder = None
         if len(set(context.world.all_gather(files.log is None))) > 1:
             raise InputError("the ranks disagree on log: give it on every rank or on none")
@@ -51,7 +55,9 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
         return execute(Plan(problem, settings, starts, folder), context)
 
 
-def resume_run(path: Path, config: Config, context: Context) -> Outcome:
+def resume_run(
+    path: Path, given_problem: BaseProblem | None, config: Config, context: Context
+) -> Outcome:
     world = context.world
     given, files = config.group(Budget), config.group(Files)
     world.on_root(lambda: check_outputs(dataclasses.replace(files, log=str(path))))
@@ -59,15 +65,17 @@ def resume_run(path: Path, config: Config, context: Context) -> Outcome:
     with claim_log(path, world, context.reporter.note, may_exist=True) as folder:
         earlier = world.broadcast(world.on_root(lambda: read_log(folder.path, with_state=True)))
         assert earlier is not None
+        problem = _revived(earlier.result._problem, given_problem)
         settings = _logged_settings(earlier)
         settings = dataclasses.replace(
             settings, budget=_extend(settings.budget, given, earlier.result)
         )
-        problem = earlier.result._problem
         return execute(Plan(problem, settings, earlier.starts, folder, earlier), context)
 
 
-def replay_run(path: Path, config: Config, context: Context) -> Outcome:
+def replay_run(
+    path: Path, given_problem: BaseProblem | None, config: Config, context: Context
+) -> Outcome:
     world = context.world
     world.on_root(lambda: check_outputs(dataclasses.replace(config.group(Files), log=str(path))))
     logged = world.broadcast(world.on_root(lambda: read_log(path)))
@@ -76,15 +84,13 @@ def replay_run(path: Path, config: Config, context: Context) -> Outcome:
         raise InputError(
             f"{path} cannot be replayed: it was asynchronous, or resumed by another version"
         )
-    problem, expected = logged.result._problem, logged.result
+    problem, expected = _revived(logged.result._problem, given_problem), logged.result
     for genotype in logged.starts:
         problem._solution(genotype)  # Nothing unchecked reaches a kernel.
     settings = dataclasses.replace(
         _logged_settings(logged), budget=Budget(iterations=expected.iterations)
     )
-    outcome = execute(
-        Plan(problem, settings, logged.starts, replayed_schedule=logged.schedule), context
-    )
+    outcome = execute(Plan(problem, settings, logged.starts, replayed=logged), context)
     if outcome.result.solution != expected.solution:
         raise GpusearchError(
             f"the replay ended at {outcome.result.objective} with another solution than the log's"
@@ -122,6 +128,17 @@ def save_outputs(outcome: Outcome, files: Files) -> list[str]:
     return failures
 
 
+def _revived(logged: BaseProblem, given: BaseProblem | None) -> BaseProblem:
+    """A log holds no Python objective, so that comes from the caller or from its FILE.py."""
+    if given is None and isinstance(logged, Problem) and logged._script:
+        given = run_script(logged._script)
+    if given is None:
+        return logged
+    if not isinstance(given, BaseProblem) or given._identity() != logged._identity():
+        raise InputError(f"{brief(given)} is not the problem of this log, {logged!r}")
+    return given
+
+
 def _logged_settings(contents: Contents) -> Settings:
     problem = contents.result._problem
     return resolve(problem, Config().update(contents.settings).settings(problem._default_method))
@@ -136,7 +153,11 @@ def _extend(original: Budget, given: Budget, result: Result) -> Budget:
         total, done = getattr(given, name), getattr(result, name)
         if total is not None and total < done:
             raise InputError(f"{name} is the new total, and the run has already made {done}")
-    if given.target is None and target is not None and result.objective <= target:
+    if (
+        given.target is None
+        and result.feasible
+        and reaches(result.objective, target, result._problem.maximize)
+    ):
         target = None
     time = None if given.time is None else result.seconds + given.time
     return dataclasses.replace(given, time=time, target=target)

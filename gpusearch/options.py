@@ -8,7 +8,7 @@ import os
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,11 @@ def option(
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options:
+    def __new__(cls, *_: Any, **values: Any) -> Self:
+        for name in values.keys() - option_names(cls):
+            raise unknown(f"parameter of {cls.__name__}:", name, option_names(cls))
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             try:
@@ -89,7 +94,7 @@ def _describe_type(kind: Any) -> str:
         )
         return " or ".join(map(_describe_type, parts))
     if origin is tuple:
-        return "a list of pairs" if parts[-1] is ... else "a pair of whole numbers"
+        return "a list of pairs" if parts[-1] is ... else f"a pair of {_TYPE_NAMES[parts[0]][2:]}s"
     return _TYPE_NAMES[kind]
 
 

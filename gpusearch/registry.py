@@ -1,22 +1,51 @@
 """Every problem and method, by the name that users type."""
 
-from gpusearch.errors import unknown
+from gpusearch.errors import InputError, unknown
+from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.base import Method
+from gpusearch.methods.ga import GA
+from gpusearch.methods.gene_pool import GenePool
+from gpusearch.methods.iterated import ILS, MultiStart
 from gpusearch.methods.memetic import Memetic
+from gpusearch.methods.rule import Rule
 from gpusearch.methods.tabu import TAILLARD, Tabu
+from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.functions import LANDSCAPE, ONE_MAX, TRAP
 from gpusearch.problems.jobshop import JOB_SHOP
-from gpusearch.problems.kind import Kind
+from gpusearch.problems.kind import FileKind, Kind
+from gpusearch.problems.vector.problem import Problem
 
 PROBLEMS: dict[str, Kind] = {
     "jobshop": JOB_SHOP,
+    "onemax": ONE_MAX,
+    "trap": TRAP,
+    "nk": LANDSCAPE,
 }
 
 # A preset is a method with its parameters set as in a paper.
 METHODS: dict[str, tuple[Method, str]] = {
-    "memetic": (Memetic(), "islands of tabu searchers, recombined and kept diverse"),
+    "memetic": (Memetic(), "recombination and local search, on islands that are kept diverse"),
     "tabu": (Tabu(), "multi-start tabu search"),
-    "taillard": (TAILLARD, "tabu, preset as Taillard's search in Watson, Whitley & Howe"),
+    "taillard": (TAILLARD, "tabu, preset as Taillard's job-shop search in Watson, Whitley & Howe"),
+    "ga": (GA(), "a genetic algorithm on islands, generational or steady-state"),
+    "gene-pool": (GenePool(), "gene-pool recombination"),
+    "anneal": (Anneal(), "simulated annealing, threshold accepting or the noising method"),
+    "ils": (ILS(), "iterated local search"),
+    "multistart": (MultiStart(), "descents from random starts"),
+    "rule": (Rule(), "a local search whose step is your own C++"),
 }
+
+
+def problem_class(name: str) -> type[BaseProblem]:
+    """By the name that a log has."""
+    return Problem if name == Problem._kind else find_kind(name).problem
+
+
+def find_generator(name: str) -> FileKind:
+    kind = find_kind(name)
+    if not isinstance(kind, FileKind):
+        raise InputError(f"{name} needs no file: its instance is a size, as in `solve {name} 100`")
+    return kind
 
 
 def find_kind(name: str) -> Kind:
@@ -26,6 +55,8 @@ def find_kind(name: str) -> Kind:
 
 
 def find_method(name: object) -> Method:
+    if isinstance(name, type) and issubclass(name, Method):
+        raise InputError(f"give a method, not its class: gs.{name.__name__}()")
     if not isinstance(name, str) or name not in METHODS:
         raise unknown("method", name, METHODS).about("method")
     return METHODS[name][0]

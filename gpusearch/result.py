@@ -4,6 +4,8 @@ import dataclasses
 import functools
 import io
 import json
+import math
+import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,7 @@ from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
 from gpusearch.files.writing import check_writable, write_whole
 from gpusearch.problems.base import BaseProblem, Solution
+from gpusearch.problems.encoding import Number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +29,9 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 class Progress:
     """A run so far, as a callback sees it."""
 
-    objective: int
-    bound: int | None
+    objective: Number
+    feasible: bool
+    bound: Number | None
     iterations: int
     total_iterations: int
     evaluations: int
@@ -41,10 +45,10 @@ class Result:
     problem: str
     instance: str
     method: str
-    objective: int
+    objective: Number
     feasible: bool
     optimal: bool
-    bound: int | None
+    bound: Number | None
     solution: Solution
     seed: int
     iterations: int
@@ -64,8 +68,10 @@ class Result:
         return [self._problem._solution(genotype) for genotype in self._elite_genotypes]
 
     def to_dict(self) -> dict[str, Any]:
+        """JSON has no NaN or infinity, so such an objective becomes None."""
         names = (entry.name for entry in dataclasses.fields(self))
-        return {name: getattr(self, name) for name in names if not name.startswith("_")}
+        fields = {name: getattr(self, name) for name in names if not name.startswith("_")}
+        return fields | {"objective": self.objective if math.isfinite(self.objective) else None}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         return self._problem.plot(self.solution, ax)
@@ -95,12 +101,14 @@ class Result:
 
     def __repr__(self) -> str:
         quality = "optimal" if self.optimal else describe_gap(self.objective, self._problem)
+        quality = quality if self.feasible else "INFEASIBLE: nothing feasible was found"
         work = f"{self.iterations:,} iterations, {self.evaluations:,} evaluations"
         ranks = f", {self.ranks} ranks" if self.ranks > 1 else ""
         lines = {
             "instance": f"{self.instance} ({self.problem})",
-            "objective": f"{self.objective} ({quality})",
+            "objective": f"{self.objective} ({quality})" if quality else self.objective,
             "bound": self.bound,
+            "solution": _shortened(self.solution) if self._problem._solution_depth == 1 else None,
             "method": f"{self.method}, seed {self.seed}, on {self.backend}{ranks}",
             "search": f"{self.seconds:.2f} s, {work}",
             "stopped by": self.stop_reason or "nothing yet: still running, or cut short",
@@ -108,11 +116,20 @@ class Result:
         return "\n".join(f"{name:<11} {text}" for name, text in lines.items() if text is not None)
 
 
-def describe_gap(objective: int, problem: BaseProblem) -> str:
+def _shortened(solution: Solution) -> str:
+    return textwrap.shorten(" ".join(map(str, solution[:400])), 400, placeholder=" ...")
+
+
+def reaches(objective: Number, goal: Number | None, maximize: bool) -> bool:
+    return goal is not None and (objective >= goal if maximize else objective <= goal)
+
+
+def describe_gap(objective: Number, problem: BaseProblem) -> str | None:
     for reference, name in ((problem._best_known, "best known"), (problem.bound, "bound")):
         if reference:
-            return f"gap {100 * (objective - reference) / abs(reference):.2f}% to the {name}"
-    return "gap unknown"
+            excess = reference - objective if problem.maximize else objective - reference
+            return f"gap {100 * excess / abs(reference):.2f}% to the {name}"
+    return None
 
 
 def checked_output(name: str | Path, suffixes: tuple[str, ...]) -> Path:

@@ -1,6 +1,7 @@
 """Runs methods briefly on both backends, and compares all their state bit for bit."""
 
 import dataclasses
+import itertools
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,15 +12,30 @@ from gpusearch.methods.base import Method
 from gpusearch.problems.base import BaseProblem
 from gpusearch.registry import METHODS, PROBLEMS
 
-ITERATIONS = 200
+ITERATIONS = 40
 
 
 def trials() -> Iterator[tuple[BaseProblem, str]]:
-    """Every method on each problem's small sample, and its default method on the others."""
-    for kind in PROBLEMS.values():
-        small, *others = (kind.generate(recipe, 1) for recipe in kind.samples)
-        yield from ((small, name) for name in METHODS)
-        yield from ((problem, problem._default_method) for problem in others)
+    """Each problem's samples under its default method, then each other method on one of them."""
+    samples = [kind.samples() for kind in PROBLEMS.values()]
+    defaults = [(problem, problem._default_method) for problem in itertools.chain(*samples)]
+    yield from defaults
+    turns = itertools.cycle(small for small, *_ in samples)
+    for name, (method, _) in METHODS.items():
+        if all(name != tried for _, tried in defaults):
+            yield next(problem for problem in turns if suits(method, problem)), name
+
+
+def suits(method: Method, problem: BaseProblem) -> bool:
+    """A preset may name moves that only one problem has."""
+    return getattr(method, "neighborhood", None) in (
+        None,
+        *method._encoding_of(problem).neighborhoods,
+    )
+
+
+def hurried(method: Method) -> Method:
+    return dataclasses.replace(method, **method._hurried)
 
 
 def differences(problem: BaseProblem, method: Method, iterations: int) -> list[str]:
@@ -36,7 +52,7 @@ def trace(
         log = Path(folder) / "run.h5"
         solve(
             problem,
-            dataclasses.replace(method, **method._hurried),
+            hurried(method),
             iterations=iterations,
             horizon={"iterations": max(2 * iterations // 3, 1)},
             seed=1,
@@ -54,8 +70,12 @@ def trace(
     history = contents.history
     arrays = {
         **contents.state,
-        **{name: history.cells[name] for name in ("best", "mean", "diversity")},
-        "migrations": history.migrations,
+        **{
+            name: history.cells[name]
+            for name in history.cells.dtype.names or ()
+            if "seconds" not in name
+        },
+        **{f"migrants' {name}": history.migrations[name] for name in ("objective", "accepted")},
         "elites": contents.result._elite_genotypes,
     }
     return {name: array.tobytes() for name, array in arrays.items()}

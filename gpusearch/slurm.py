@@ -64,9 +64,12 @@ def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) ->
     return "\n".join(
         [
             *lines,
-            f'if [ "${{SLURM_RESTART_COUNT:-0}}" -gt 0 ] && [ -e {log} ]; then',
+            "# A log written since this file was made is this job's own, from before a requeue.",
+            f'began={log}.job-"$SLURM_JOB_ID"',
+            f'if [ -e "$began" ] && [ -e {log} ] && [ ! "$began" -nt {log} ]; then',
             f"  {shlex.join([*launch, *restart.arguments])}",
             "else",
+            '  touch "$began"',
             f"  {shlex.join([*launch, *arguments])}",
             "fi",
             "status=$?",
@@ -74,6 +77,8 @@ def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) ->
             "# Status 3: a signal stopped the search, and the log holds a checkpoint.",
             'if [ "$status" -eq 3 ]; then',
             '  scontrol requeue "$SLURM_JOB_ID"',
+            'elif [ "$status" -eq 0 ]; then',
+            '  rm -f "$began"',
             "fi",
             'exit "$status"',
             "",

@@ -1,6 +1,7 @@
 """Reads solutions in any form that gpusearch writes."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,14 @@ from gpusearch.problems.base import BaseProblem, Solution
 from gpusearch.result import Result
 
 
-def read_solutions(problem: BaseProblem, name: str | Path) -> list[Solution]:
+def read_solutions(problem: BaseProblem, name: str | os.PathLike[str]) -> list[Solution]:
     """The checked solution in a JSON or CSV file, or a log's elites."""
     solutions = _read(problem, Path(name).expanduser())
     try:
         for solution in solutions:
-            problem.evaluate(solution)
+            problem._genotype(solution)
     except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
+        raise type(error)(f"{os.fspath(name)}: {error}") from None
     return solutions
 
 
@@ -44,17 +45,17 @@ def _read(problem: BaseProblem, path: Path) -> list[Solution]:
 
 
 def start_genotypes(problem: BaseProblem, start: Any) -> NDArray[Any]:
-    """From a solution, a list of them, a result or a file; the best comes first."""
+    """From a solution, a list of them, a result or a file."""
     if start is None:
         return np.zeros((0, 0), np.int32)
-    if isinstance(start, str | Path):
+    if isinstance(start, str | os.PathLike):
         solutions = read_solutions(problem, start)
     elif isinstance(start, Result):
         solutions = start.elites
     else:
         solutions = list(start) if _depth(start) > problem._solution_depth else [start]
     try:
-        return np.array([problem._genotype(s) for s in sorted(solutions, key=problem.evaluate)])
+        return np.array([problem._genotype(solution) for solution in solutions])
     except InputError as error:
         raise type(error)(f"start: {error}") from None
 

@@ -9,8 +9,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import gpusearch as gs
+from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cli.main import run
 from gpusearch.log.reader import read_log
+from gpusearch.methods.population import Population
 
 ROOT = Path(__file__).parent.parent
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
@@ -89,3 +91,16 @@ def logged_outcome(log):
 
 def logged_state(log):
     return {name: array.tobytes() for name, array in read_log(Path(log), True).state.items()}
+
+
+def begin(problem, method, size, islands=1, seed=7):
+    """A search to drive by hand."""
+    encoding, backend = method._encoding_of(problem), CpuBackend(1)
+    encoding.prepare(backend)
+    method = method._resolve(encoding)
+    module = backend.compile(method._program(encoding))
+    layout = method._layout(module, encoding, size).with_common(encoding, size)
+    population = Population(backend, module, encoding, layout, range(islands), size, seed)
+    search = method._search(population, True)
+    search.start(0)
+    return search

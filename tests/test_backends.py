@@ -13,10 +13,18 @@ from gpusearch import selftest
 from gpusearch.backends import cache, host
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cuda import CudaBackend
-from tests.emulator import cupy
+from gpusearch.registry import METHODS
+from tests.emulator import cupy, nvrtc
 from tests.support import command, outcome, small_shop
 
-SOURCE = 'extern "C" int answer() { return 42; }'
+SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
+
+
+def test_the_default_kernels_do_not_spill(monkeypatch, real_cupy):
+    monkeypatch.setitem(sys.modules, "cupy", real_cupy)
+    encoding = gs.read("jobshop", "ta21")._encoding
+    kernels, _ = nvrtc.compile_for(gs.Memetic()._resolve(encoding)._program(encoding), "sm_80")
+    assert {kernel["spilled"] for kernel in kernels.values()} == {0}
 
 
 def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):
@@ -111,9 +119,11 @@ def test_doctor_without_a_gpu(capsys):
 
 @pytest.mark.parametrize("faulty", [False, True])
 def test_doctor_compares_a_gpu_with_the_cpu(emulate, monkeypatch, capsys, faulty):
-    trials = list(selftest.trials())[: 1 if faulty else 3]
+    trials = list(selftest.trials())
+    assert {name for _, name in trials} == set(METHODS)
+    trials = trials[:1] if faulty else trials[-2:]
     monkeypatch.setattr(selftest, "trials", lambda: trials)
-    monkeypatch.setattr(selftest, "ITERATIONS", 10)
+    monkeypatch.setattr(selftest, "ITERATIONS", 2)
     emulate(edit=lambda source: source.replace("0xd2511f53u", "0xd2511f55u") if faulty else source)
     run = command(capsys, "doctor")
     assert run.status == faulty

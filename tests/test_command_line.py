@@ -143,6 +143,7 @@ def test_generate_writes_what_the_reader_reads(capsys):
     command(capsys, "generate", "jobshop", "ta05", "--out", "five.txt")
     assert gs.read("jobshop", "five.txt").jobs == gs.read("jobshop", "ta05").jobs
     assert command(capsys, "generate", "jobshop", "999999x999").status == 2
+    assert "--overwrite" in command(capsys, "generate", "jobshop", "--out", "five.txt").err
     assert command(capsys, "generate", "jobshop", "big").status == 2
 
 

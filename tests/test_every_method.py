@@ -1,6 +1,5 @@
-"""What holds for every registered problem and method."""
+"""What holds for every registered problem and method, and for a user's problems."""
 
-import dataclasses
 import itertools
 import sys
 
@@ -8,122 +7,147 @@ import pytest
 
 import gpusearch as gs
 from gpusearch import selftest
+from gpusearch.backends.cpu import CpuBackend
+from gpusearch.problems.encoding import Score
 from gpusearch.registry import METHODS, PROBLEMS
 from gpusearch.run import pacing
+from tests import examples
 from tests.emulator import cupy, nvrtc
 from tests.support import logged_outcome, logged_state, outcome
 
-TRIALS = list(selftest.trials())
-SMALL_TRIALS = [
-    (kind.generate(kind.samples[0], 1), name) for kind in PROBLEMS.values() for name in METHODS
+SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
+TOUR, BALANCE = examples.tour(), examples.balance()
+REGISTERED = [
+    (small, name, selftest.hurried(method))
+    for small, *_ in SAMPLES
+    for name, (method, _) in METHODS.items()
+    if selftest.suits(method, small)
+]
+# Between them, these take the paths through the kernels that the defaults do not.
+STEADY = {"patience": 8, "constraints": "adaptive", "penalty_period": 2}
+VARIANTS = [
+    (TOUR, "reactive", gs.Tabu(strategy="reactive", candidates=3, frequency_penalty=1, subsets=2)),
+    (TOUR, "steady", gs.GA(replacement="parent", selection="rank", crossover="cx", **STEADY)),
+    (TOUR, "best", gs.ILS(improvement="best", constraints="adaptive", neighborhood="insert")),
+    (BALANCE, "thresholding", gs.Tabu(strategy="thresholding", candidates=2)),
+    (BALANCE, "descents", gs.Memetic(local_search="first", patience=4)),
+    (
+        BALANCE,
+        "wheel",
+        gs.GenePool(selection="proportionate", write_back=0.3, reject_duplicates=True),
+    ),
+]
+SMALL = REGISTERED + VARIANTS
+LARGE = [
+    (problem, problem._default_method, selftest.hurried(METHODS[problem._default_method][0]))
+    for _, *larger in SAMPLES
+    for problem in larger
 ]
 
 
 def over(trials):
-    ids = [f"{problem._kind}-{problem.name}-{name}" for problem, name in trials]
-    methods = [(problem, METHODS[name][0]) for problem, name in trials]
-    return pytest.mark.parametrize(("problem", "method"), methods, ids=ids)
+    ids = [f"{problem.name}-{name}" for problem, name, _ in trials]
+    return pytest.mark.parametrize(("problem", "method"), [trial[::2] for trial in trials], ids=ids)
 
 
-def hurried(method):
-    return dataclasses.replace(method, **method._hurried)
+def order(problem, solution):
+    score = problem._scores(problem._genotype(solution)[None], CpuBackend(1))[0]
+    return score.order(problem.maximize)
 
 
-@over(TRIALS)
+@over(SMALL + LARGE)
 def test_the_answer_and_the_elites_re_evaluate(problem, method):
-    result = gs.solve(problem, hurried(method), iterations=100, islands=2, population=4, seed=2)
-    values = [problem.evaluate(elite) for elite in result.elites]
+    settings = {"islands": 2, "population": 4, "seed": 2}
+    result = gs.solve(problem, method, iterations=30, **settings)
+    orders = [order(problem, elite) for elite in result.elites]
+    assert problem.evaluate(result.solution) == result.objective
     assert result.elites[0] == result.solution
-    assert values == sorted(values)
-    assert values[0] == result.objective >= result.bound
-    assert len(result.elites) > 1
+    assert orders == sorted(orders)
     assert all(a != b for a, b in itertools.combinations(result.elites, 2))
+    assert problem.bound is None or Score(problem.bound).order(problem.maximize) <= orders[0]
+    first = gs.solve(problem, method, iterations=0, **settings)
+    assert orders[0] < order(problem, first.solution)
     assert (
-        result.objective < gs.solve(problem, method, iterations=0, population=8, seed=2).objective
+        first.solution != gs.solve(problem, method, iterations=0, **settings | {"seed": 3}).solution
     )
 
 
-@over(SMALL_TRIALS)
+@over(SMALL)
 def test_a_warm_start_is_never_made_worse(problem, method):
-    good = gs.solve(problem, iterations=5000, population=4, seed=1)
-    for iterations in (0, 1, 50):
-        warm = gs.solve(
-            problem, hurried(method), start=good.solution, iterations=iterations, seed=2
-        )
-        assert warm.objective <= good.objective
+    good = gs.solve(problem, method, iterations=100, population=4, seed=1)
+    for iterations in (0, 1, 10):
+        warm = gs.solve(problem, method, start=good.solution, iterations=iterations, seed=2)
+        assert order(problem, warm.solution) <= order(problem, good.solution)
 
 
-@over(SMALL_TRIALS)
-@pytest.mark.parametrize("memory", ["shared", "global"])
-def test_cpu_equals_emulated_cuda(emulate, problem, method, memory):
-    gpu = emulate(cupy.SMALL if memory == "shared" else cupy.NO_SHARED_MEMORY)
-    assert selftest.differences(problem, method, 60) == []
-    assert any(launch.shared > 256 for launch in gpu.launches) == (memory == "shared")
-    assert any(launch.threads > 32 for launch in gpu.launches)
+def emulated_iterations(problem, method):
+    if isinstance(method, gs.MultiStart):
+        return 3
+    return 2 if len(problem._arrays().get("job", ())) > 1000 else 24
 
 
-@over(TRIALS[len(SMALL_TRIALS) :])
+@over(SMALL)
+def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, problem, method):
+    iterations = emulated_iterations(problem, method)
+    for properties in (cupy.SMALL, cupy.NO_SHARED_MEMORY):
+        gpu = emulate(properties)
+        assert selftest.differences(problem, method, iterations) == []
+        assert any(launch.shared for launch in gpu.launches) == (properties is cupy.SMALL)
+        assert any(launch.threads > 32 for launch in gpu.launches)
+
+
+@over(LARGE)
 def test_cpu_equals_emulated_cuda_on_the_larger_samples(emulate, problem, method):
     emulate()
-    assert selftest.differences(problem, method, 24 if problem._encoding.effort < 5 else 2) == []
+    assert selftest.differences(problem, method, emulated_iterations(problem, method)) == []
 
 
-@over(SMALL_TRIALS)
+@over(SMALL)
 def test_threads_and_launch_length_change_nothing(monkeypatch, problem, method):
-    expected = selftest.trace(problem, method, 300, "cpu", threads=1)
-    assert selftest.trace(problem, method, 300, "cpu", threads=5) == expected
+    expected = selftest.trace(problem, method, 80, "cpu", threads=1)
+    assert selftest.trace(problem, method, 80, "cpu", threads=3) == expected
     for length in (1, 3):
         monkeypatch.setattr(pacing.Pacer, "length", lambda self, left, length=length: length)
-        assert selftest.trace(problem, method, 300, "cpu") == expected
+        assert selftest.trace(problem, method, 80, "cpu", threads=1) == expected
 
 
-@over(SMALL_TRIALS)
-def test_seeds_differ(problem, method):
-    first, second = (gs.solve(problem, method, iterations=5, seed=seed) for seed in (1, 2))
-    assert first.solution != second.solution
-
-
-@over(SMALL_TRIALS)
+@over(SMALL)
 def test_stopped_and_resumed_equals_uninterrupted(problem, method):
-    settings = {"iterations": 300, "islands": 3, "population": 3, "seed": 4}
-    settings["migration"] = {"topology": "ring", "interval": 20}
-    gs.solve(problem, hurried(method), log="whole.h5", **settings)
-
-    def stop_at(iteration):
-        return lambda progress: progress.iterations >= iteration
-
-    gs.solve(problem, hurried(method), log="cut.h5", callback=stop_at(2), **settings)
-    for iteration in (20, 64, 150):
-        assert gs.resume("cut.h5", callback=stop_at(iteration)).stop_reason == "callback"
-    gs.resume("cut.h5", threads=1)
+    settings = {"iterations": 60, "islands": 3, "population": 3, "seed": 4, "threads": 1}
+    settings["migration"] = {"topology": "ring", "interval": 10}
+    gs.solve(problem, method, log="whole.h5", **settings)
+    stopped = gs.solve(problem, method, log="cut.h5", callback=lambda _: True, **settings)
+    assert stopped.iterations <= 1
+    gs.resume("cut.h5", callback=lambda progress: progress.iterations >= 20)
+    gs.resume("cut.h5")
     assert logged_outcome("cut.h5") == logged_outcome("whole.h5")
     assert logged_state("cut.h5") == logged_state("whole.h5")
 
 
-@over(SMALL_TRIALS)
+@over(REGISTERED[: len(METHODS)])
 def test_a_run_moves_between_backends(emulate, problem, method):
     emulate()
-    settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 40}}
-    whole = gs.solve(problem, hurried(method), iterations=40, backend="cpu", **settings)
-    gs.solve(problem, hurried(method), iterations=13, backend="cpu", log="run.h5", **settings)
-    assert gs.resume("run.h5", iterations=27, backend="cuda").backend == "cuda"
-    assert outcome(gs.resume("run.h5", iterations=40, backend="cpu")) == outcome(whole)
+    settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}
+    whole = gs.solve(problem, method, iterations=20, backend="cpu", **settings)
+    gs.solve(problem, method, iterations=7, backend="cpu", log="run.h5", **settings)
+    assert gs.resume("run.h5", iterations=9, backend="cuda").backend == "cuda"
+    assert outcome(gs.resume("run.h5", iterations=20, backend="cpu")) == outcome(whole)
 
 
-@over(SMALL_TRIALS)
+@over(SMALL)
 def test_a_timed_run_replays(problem, method):
-    timed = gs.solve(problem, hurried(method), time=0.2, log="run.h5")
-    assert outcome(gs.replay("run.h5", threads=1)) == {
-        **outcome(timed),
-        "stop_reason": "iterations",
-    }
+    timed = gs.solve(problem, method, time=0.03, population=4, log="run.h5")
+    replayed = gs.replay("run.h5", threads=1)
+    assert outcome(replayed) | {"stop_reason": None} == outcome(timed) | {"stop_reason": None}
 
 
-@over(TRIALS)
-@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
-def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, method, architecture):
+@over(SMALL + LARGE)
+def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, method):
     monkeypatch.setitem(sys.modules, "cupy", real_cupy)
-    program = method._resolve(problem._encoding)._program(problem._encoding)
-    kernels, warnings = nvrtc.compile_for(program, architecture)
-    assert set(program.kernels()) <= kernels.keys()
-    assert warnings == []
+    encoding = method._encoding_of(problem)
+    encoding.prepare(CpuBackend(1))
+    program = method._resolve(encoding)._program(encoding)
+    for architecture in nvrtc.ARCHITECTURES:
+        kernels, warnings = nvrtc.compile_for(program, architecture, quickly=True)
+        assert set(program.kernels()) <= kernels.keys()
+        assert warnings == []

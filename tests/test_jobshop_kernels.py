@@ -23,8 +23,8 @@ VARIANTS = [("n1", False), ("n1", True), ("n5", False), ("n7", False), ("n7", Tr
 
 
 @functools.cache
-def compiled(backend, header, defines):
-    return backend.compile(Program((header, HEADER), dict(defines)))
+def compiled(backend, headers, defines):
+    return backend.compile(Program(headers, dict(defines)))
 
 
 class Bench:
@@ -33,9 +33,10 @@ class Bench:
     def __init__(self, jobs, neighborhood="n7", exact=False, backend=CPU):
         self.backend = backend
         self.encoding = encoding = gs.JobShop(jobs)._encoding
-        defines = {**encoding.defines, "NEIGHBORHOOD": neighborhood, "EXACT_MOVES": int(exact)}
-        self.module = compiled(backend, encoding.header, tuple(defines.items()))
-        self.instance = backend.array_of(encoding.instance)
+        defines = {"NEIGHBORHOOD": neighborhood, "EXACT_MOVES": int(exact), "SUBSETS": 0}
+        program = encoding.program((HEADER,), defines)
+        self.module = compiled(backend, program.headers, tuple(program.defines.items()))
+        (self.instance,) = encoding.upload(backend)
         self.jobs = jobs
         self.operations = [(j, step) for j, job in enumerate(jobs) for step in range(len(job))]
 

@@ -44,7 +44,7 @@ def test_a_log_holds_the_whole_run(capsys):
 
 
 def test_the_documented_layout_is_the_real_one():
-    logged_run()
+    gs.solve(small_shop(), "gene-pool", iterations=100, log="run.h5", **SETTINGS)
     documented, names = (ROOT / "docs/log.md").read_text(), []
     with h5py.File("run.h5") as file:
         assert file.attrs["format_version"] == 1
@@ -109,7 +109,11 @@ def test_shards_move_with_the_log_and_a_missing_one_is_named():
     logged_run("a/run.h5", checkpoint={"shard_megabytes": 0, "seconds": 0})
     Path("a").rename("b")
     shutil.copy("b/run.h5", "alone.h5")
-    assert gs.resume("b/run.h5", iterations=120).iterations == 120
+    shutil.copy("b/run.h5", "backup.h5")
+    shutil.copytree("b/run.h5.parts", "backup.h5.parts")
+    assert outcome(gs.resume("b/run.h5", iterations=120)) == outcome(
+        gs.resume("backup.h5", iterations=120)
+    )
     assert len(list(Path("b/run.h5.parts").iterdir())) == 1
     assert gs.load("alone.h5").result.iterations == 100
     with pytest.raises(gs.InputError, match=r"run\.h5\.parts.*missing"):

@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import random
+import shutil
 import signal
 import threading
 import time
@@ -140,3 +141,15 @@ def test_of_many_contenders_one_gets_the_lease(tmp_path):
         thread.join()
     assert won.count(None) == 7
     next(filter(None, won)).release()
+
+
+@pytest.mark.parametrize("shard_megabytes", [0, 16])
+def test_deleting_the_parts_folder_does_not_end_the_checkpoints(shard_megabytes):
+    def delete(progress):
+        if progress.iterations == 1:
+            shutil.rmtree("run.h5.parts")
+
+    checkpoint = {"shard_megabytes": shard_megabytes}
+    gs.solve(small_shop(), iterations=50, log="run.h5", callback=delete, checkpoint=checkpoint)
+    assert gs.resume("run.h5").stop_reason == "iterations"
+    assert gs.load("run.h5").segments[-1]["first_iteration"] == 50

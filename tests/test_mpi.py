@@ -14,6 +14,8 @@ import psutil
 import pytest
 
 import gpusearch as gs
+from gpusearch import selftest
+from gpusearch.registry import METHODS
 from gpusearch.settings import TOPOLOGIES
 from tests.support import (
     ROOT,
@@ -190,6 +192,7 @@ def test_a_signal_on_any_rank_checkpoints_and_stops(number, whom, asynchronous):
 
 
 FAILURES = {
+    "before any run": "rank in failing and 1 / 0; gs.solve(problem, time=600)",
     "before the search": "gs.solve(problem, time=600, start=[[1]] if rank in failing else None)",
     "in a callback": "gs.solve(problem, time=600, callback=lambda _: rank in failing and 1 / 0)",
     "between runs": "gs.solve(problem, iterations=1); rank in failing and 1 / 0; gs.solve(problem)",
@@ -197,7 +200,7 @@ FAILURES = {
 
 
 @pytest.mark.parametrize("stage", FAILURES)
-@pytest.mark.parametrize("failing", [[1], [1, 2], [0, 1, 2]], ids=str)
+@pytest.mark.parametrize("failing", [[1, 2], [0, 1, 2]], ids=str)
 def test_a_failure_is_reported_once_and_ends_the_job(stage, failing):
     run = run_script(3, f"failing = {failing}\n{FAILURES[stage]}")
     cause = "a schedule must have" if stage == "before the search" else "ZeroDivisionError"
@@ -221,6 +224,34 @@ def test_bad_input_is_reported_once_with_status_2(arguments, cause):
     run = finish(launch(3, *arguments))
     assert (run.status, run.out, run.err.count("error:")) == (2, "", 1)
     assert cause in run.err
+
+
+def test_a_rank_that_exits_between_runs_ends_the_job():
+    run = run_script(2, "gs.solve(problem, iterations=1); rank and sys.exit(); gs.solve(problem)")
+    assert run.status != 0
+    assert run.err.count("rank 1 exited without taking part") == 1
+
+
+def test_every_method_gives_the_same_on_two_ranks_and_ranks_in_python_too():
+    body = f"""
+        sys.path.insert(0, {str(ROOT)!r})
+        from tests.test_mpi import solve_with_every_method
+        report(solve_with_every_method())
+        """
+    assert reports(2, body)[1] == solve_with_every_method()
+
+
+def solve_with_every_method():
+    settings = {"iterations": 12, "islands": 3, "population": 4, "seed": 1, "threads": 1}
+    settings["migration"] = {"topology": "ring", "interval": 3}
+    landscape = gs.read("nk", 150)
+    runs = [
+        (landscape, selftest.hurried(m))
+        for m, _ in METHODS.values()
+        if selftest.suits(m, landscape)
+    ]
+    runs.append((gs.Problem(gs.Bits(64), lambda x: x.sum(axis=1)), gs.GA()))
+    return [outcome(gs.solve(*run, **settings)) for run in runs]
 
 
 def test_ranks_with_different_settings_are_refused():

@@ -63,6 +63,24 @@ def test_a_table_is_ordered_by_its_steps_and_ignores_other_columns():
     assert (problem.jobs, problem.job_names) == ([[("a", 1000), ("b", 2)]], ["#7"])
 
 
+@pytest.mark.parametrize("header", ["Part,Order", "Job,Op No", "Work Order,Step No."])
+def test_steps_under_other_names_order_the_rows_and_stay_in_the_output(header):
+    problem = read(f"{header},Machine,Time\nDoor,20,Paint,4\nDoor,10,Saw,3\n")
+    assert (problem.jobs, problem.job_names) == ([[("Saw", 3), ("Paint", 4)]], ["Door"])
+    gs.solve(problem, log="run.h5")
+    gs.load("run.h5").result.save("out.csv")
+    assert Path("out.csv").read_text().splitlines()[1] == "Door,10,Saw,3,0,3,True"
+
+
+def test_the_user_is_told_how_a_table_was_read(capsys):
+    Path("plan.csv").write_text(
+        "job,op,machine,time,due\nA,Op20,Saw,1,9\n# B,x,y,1\nA,Op10,saw,1,9\n"
+    )
+    said = command(capsys, "solve", "jobshop", "plan.csv").err
+    for part in ("order of the rows", "ignored 'op', 'due'", "from line 3", "'Saw' and 'saw'"):
+        assert part in said
+
+
 def test_another_code_page_can_be_named():
     content = "job,machine,time\nA,Пила,3\n".encode("cp1251")
     assert read(content, encoding="cp1251").jobs == [[("Пила", 3)]]
@@ -103,6 +121,8 @@ def test_spellings_of_a_number(word):
         ("job;machine;time\nA;B;1.500\n", 2, "thousands separator"),
         ("job,step,machine,time\nA,1,B,1\nA,1,C,1\n", 3, "already has step 1"),
         ("job,machine,time,time\nA,B,1,2\n", 1, "two columns"),
+        ("job,machine,hours,minutes\nA,B,1,30\n", 1, "two columns could give the duration"),
+        ("A,B,1\n1,2,3\n", 2, "job,machine,duration"),
         ('job,machine,time,note\nA,B,1,"open\nA,C,2,x\n', 2, "never closed"),
     ],
 )

@@ -101,17 +101,22 @@ def test_each_cycle_of_the_horizon_is_twice_as_long_as_the_last():
     schedule = Schedule(Horizon(iterations=100), [], replay=False)
     for epoch, iterations in enumerate([0, 50, 100, 200, 300, 600]):
         counts = {"iterations": iterations, "total_iterations": 0, "evaluations": 0}
-        schedule.begin_epoch(epoch, gs.Progress(objective=0, bound=0, seconds=0, **counts))
+        schedule.begin_epoch(
+            epoch, gs.Progress(objective=0, feasible=True, bound=0, seconds=0, **counts)
+        )
     expected = [(0, 0), (0, 0.5), (1, 0), (1, 0.5), (2, 0), (2, 0.75)]
     assert [schedule.stage(epoch) for epoch in range(6)] == [Stage(*stage) for stage in expected]
 
 
-def test_epochs_end_at_migrations_too():
-    epochs, ends = Epochs(4, 6), [0]
-    while ends[-1] < 16:
-        ends.append(epochs.next_end(ends[-1]))
-    assert ends == [0, 4, 6, 8, 12, 16]
-    assert list(map(epochs.ended_by, ends)) == list(range(6))
+@pytest.mark.parametrize(
+    ("epochs", "expected"),
+    [
+        (Epochs(4, interval=6), [4, 6, 8, 12, 16]),
+        (Epochs(4, ramp=2), [1, 2, 3, 4, 6, 8, 12, 16, 20]),
+    ],
+)
+def test_epochs_end_at_migrations_and_may_grow(epochs, expected):
+    assert [epochs.next_end(end) for end in [0, *expected[:-1]]] == expected
 
 
 def test_launches_grow_to_a_tenth_of_a_second_and_respect_the_time_left():
@@ -129,6 +134,28 @@ def test_launches_grow_to_a_tenth_of_a_second_and_respect_the_time_left():
     ("ranks", "teams", "is_gpu"), [(1, 2, False), (3, 192, False), (4, 6912, True)]
 )
 def test_default_sizes_fill_the_hardware(method, ranks, teams, is_gpu):
-    islands, size = method._sizes(SHOP._encoding, Resources(ranks, teams, is_gpu, 10, None))
+    islands, size = method._resolve(SHOP._encoding)._sizes(
+        SHOP._encoding, Resources(ranks, teams, is_gpu, 10, None)
+    )
     assert islands % ranks == 0
     assert 0.9 * teams <= islands * size <= (teams if is_gpu else 32 * teams)
+
+
+def test_slips_in_python_are_named():
+    with pytest.raises(gs.InputError, match="did you mean 'neighborhood'"):
+        gs.Tabu(neighbourhood="n1")
+    with pytest.raises(gs.InputError, match=r"gs.Tabu\(\)"):
+        gs.solve(SHOP, gs.Tabu)
+
+
+def test_a_loaded_run_stands_for_its_log():
+    first = gs.solve(SHOP, iterations=100, log="run.h5", **FIXED)
+    assert gs.solve(SHOP, start=gs.load("run.h5"), iterations=0).objective == first.objective
+    assert gs.resume(gs.load("run.h5"), iterations=101).iterations == 101
+
+
+def test_a_large_memetic_island_admits_its_children_in_turn():
+    method = gs.Memetic(patience=4)
+    gs.solve(small_shop(), method, iterations=120, population=2000, seed=1, log="run.h5")
+    mean = gs.load("run.h5").history["mean"][:, 0]
+    assert (np.diff(mean[-20:]) < 0).all()

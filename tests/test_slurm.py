@@ -170,7 +170,7 @@ def test_a_dry_run_prints_a_valid_script_and_writes_nothing(capsys):
         assert f"#SBATCH {line}\n" in run.out
     subprocess.run(["bash", "-n"], input=run.out, text=True, check=True)
     solve = next(line for line in run.out.splitlines() if " solve " in line)
-    assert shlex.split(solve)[-1] == AWKWARD
+    assert shlex.split(solve)[-2:] == [AWKWARD, "--backend=cuda"]
     assert not list(Path().iterdir())
 
 
@@ -180,6 +180,12 @@ def test_a_dry_run_prints_a_valid_script_and_writes_nothing(capsys):
         (["--name", "a\nrm x", "solve", "jobshop", "ta01"], "line break"),
         (["--wall-time", "soon", "solve", "jobshop", "ta01"], "wall time"),
         (["--sbatch", "a b", "solve", "jobshop", "ta01"], "NAME=VALUE"),
+        (["solve", "jobshop", "ta01", "--log", "absent/run.h5"], "does not exist"),
+        (["solve", "jobshop", "ta01", "--time", "86400"], "add --log"),
+        (
+            ["solve", "jobshop", "ta01", "--population", "2", "--set", "migration.count=3"],
+            "island has",
+        ),
         (["doctor"], "`solve` or `resume`"),
         (["solve", "jobshop", "absent.txt"], "no such file"),
         (["solve", "jobshop", "ta01", "--set", "tenur=3"], "tenure"),

@@ -6,28 +6,14 @@ import numpy as np
 import pytest
 
 import gpusearch as gs
-from gpusearch.backends.cpu import CpuBackend
 from gpusearch.methods.base import Stage
-from gpusearch.methods.population import Layout, Population
 from gpusearch.methods.tabu import TAILLARD
 from tests import reference
-from tests.support import small_shop
+from tests.support import begin, small_shop
 
 PROBLEM = small_shop(3)
 JOBS = PROBLEM.jobs
 ENCODING = PROBLEM._encoding
-SEARCHER_HEAD = 24  # The bytes of a `Searcher` before its current solution.
-
-
-def begin(method, size):
-    method, backend = method._resolve(ENCODING), CpuBackend(1)
-    module = backend.compile(method._program(ENCODING))
-    layout = Layout.of(module, ENCODING, *method._state(module))
-    search = method._search(
-        Population(backend, module, ENCODING, layout, range(1), size, 7), ENCODING
-    )
-    search.start(0)
-    return search
 
 
 def schedule_of(packed):
@@ -38,13 +24,15 @@ def schedule_of(packed):
 
 
 def trajectory(method, moves, skipped=0):
-    search = begin(method, 1)
-    search.advance(0, skipped)
+    search = begin(PROBLEM, method, 1)
+    search.advance(0, skipped, Stage(0, 0))
     for step in range(skipped, skipped + moves):
         state = search.population.arrays["searchers"].read().tobytes()
-        packed = np.frombuffer(state, ENCODING.packed, 1, SEARCHER_HEAD)[0]
+        packed = np.frombuffer(
+            state, ENCODING.packed, 1, search.population.module.opaque("Trajectory").itemsize
+        )[0]
         yield schedule_of(packed), int(search.population.arrays["finds"].read()["cost"][0])
-        search.advance(step, step + 1)
+        search.advance(step, step + 1, Stage(0, 0))
 
 
 def swaps(schedule):
@@ -96,13 +84,13 @@ def test_taillard_descends_first_and_then_varies_its_tenure():
 
 
 def test_memetic_members_improve_and_draw_together_as_the_horizon_passes():
-    search = begin(gs.Memetic(patience=50, separation=0.8), 8)
+    search = begin(PROBLEM, gs.Memetic(patience=50, separation=0.8), 8)
     nearest, best = [], []
     for epoch in range(400):
-        search.advance(50 * epoch, 50 * epoch + 50)
+        search.advance(50 * epoch, 50 * epoch + 50, Stage(0, 0))
         search.population.summarize()
         search.settle(Stage(0, 0 if epoch < 200 else 0.99))
-        search.renew(50 * epoch + 50)
+        search.renew(50 * epoch + 50, False)
         members = search.population.arrays["members"].read()
         best.append(members["cost"].min())
         if epoch in (199, 230):

@@ -17,6 +17,7 @@ ANSWERS = np.dtype(
         ("least", "i8"),
         ("any", "i8"),
         ("total", "i8"),
+        ("first", "i8"),
         ("best", "5i8"),
     ]
 )
@@ -49,6 +50,7 @@ def test_collective_steps_match_plain_loops(build, count):
         assert answer["thirds"] == striped_sum(row / 3)
         assert answer["least"] == row.argmin()
         assert answer["any"] == (row < 0).any()
+        assert answer["first"] == np.append(row < 0, True).argmax()
         assert answer["best"][:count].tolist() == np.argsort(row, kind="stable")[:5].tolist()
 
 
@@ -64,3 +66,12 @@ def test_philox_gives_the_published_answers(build):
         [0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD],
         [0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1],
     ]
+
+
+def test_logarithm_and_exponential(build):
+    backend, module = build
+    values = np.concatenate([np.geomspace(1e-300, 1e300, 41), np.linspace(0.5, 2, 40), [1 - 1e-9]])
+    results = [DeviceArray(backend, float, len(values)) for _ in range(2)]
+    module.launch("calculate", len(values), backend.array_of(values), *results)
+    assert results[0].read() == pytest.approx(np.log(values), rel=1e-12, abs=0)
+    assert results[1].read() == pytest.approx(values, rel=1e-11, abs=0)

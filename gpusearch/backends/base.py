@@ -2,13 +2,20 @@
 
 import abc
 import struct
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpusearch.backends.source import Program
 from gpusearch.errors import GpusearchError
+
+
+class CompileError(GpusearchError):
+    def __init__(self, compiler: str, log: str = "") -> None:
+        super().__init__(f"{compiler} could not compile the kernels:\n{log.strip()[:4000]}")
+        self.log = log
 
 
 class DeviceArray:
@@ -48,12 +55,24 @@ def pack(argument: Argument) -> bytes:
     return struct.pack("d" if isinstance(argument, float) else "q", argument)
 
 
+class Launch(NamedTuple):
+    kernel: str
+    teams: int
+    arguments: tuple[Argument, ...]
+
+
 class Module(abc.ABC):
     """A compiled program."""
 
-    @abc.abstractmethod
     def launch(self, kernel: str, teams: int, *arguments: Argument) -> None:
-        """Runs a kernel after all earlier ones. It may return before the kernel ends."""
+        self.repeat([Launch(kernel, teams, arguments)], 1)
+
+    @abc.abstractmethod
+    def repeat(self, launches: Sequence[Launch], rounds: int) -> None:
+        """Runs the launches in order, so many times over, after all earlier ones.
+
+        Kernels see the round's number. This may return before they end.
+        """
 
     @abc.abstractmethod
     def number(self, name: str) -> int:
@@ -80,6 +99,7 @@ class Module(abc.ABC):
 class Backend(abc.ABC):
     name: str
     description: str
+    identity = "host"  # Equal for the backends on one node that share memory.
 
     @abc.abstractmethod
     def compile(self, program: Program) -> Module: ...

@@ -1,9 +1,10 @@
 """Chooses the backend, and says why."""
 
 from gpusearch.backends.base import Backend
+from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.cuda import CudaBackend, NoGpuError
-from gpusearch.errors import InputError
+from gpusearch.errors import GpusearchError, InputError
 
 
 def choose_backend(wanted: str, threads: int, gpu_position: int) -> tuple[Backend, str]:
@@ -15,3 +16,13 @@ def choose_backend(wanted: str, threads: int, gpu_position: int) -> tuple[Backen
         if wanted == "cuda":
             raise InputError(f"the cuda backend cannot run: {error}") from error
         return CpuBackend(threads), error.cause
+
+
+def backend_for_checking(needs_compiler: bool) -> Backend:
+    """For evaluating a few solutions: the CPU, unless only a GPU can compile."""
+    if needs_compiler:
+        try:
+            find_compiler()
+        except GpusearchError:
+            return choose_backend("auto", 1, 0)[0]
+    return CpuBackend(1)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpusearch.backends import host
+from gpusearch.backends.base import CompileError
 from gpusearch.backends.cache import cache_folder, cached
 from gpusearch.errors import GpusearchError
 
@@ -24,6 +25,9 @@ FLAGS = (
     "-ffp-contract=off",  # Fused multiply-adds would round differently from other backends.
     "-fno-exceptions",
     "-fno-rtti",
+    "-fno-math-errno",
+    "-fvisibility=hidden",  # Or a static in one snippet could be shared with another problem's.
+    "-Werror=return-type",
     "-fPIC",
     "-shared",
     "-pthread",
@@ -43,19 +47,20 @@ class Compiler:
         path = output.with_suffix(".cpp")
         path.write_text(source, encoding="utf-8")
         # zig keeps a cache of its own, by default in a home folder that may be read-only.
-        environment = {"ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig"), **os.environ}
+        environment = {
+            "ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig"),
+            **os.environ,
+            "LC_ALL": "C",
+        }
         run = subprocess.run(
-            [*self.command, *FLAGS, str(path), "-o", str(output)],
+            [*self.command, *FLAGS, str(path), "-lm", "-o", str(output)],
             capture_output=True,
             text=True,
             errors="replace",
             env=environment,
         )
         if run.returncode != 0:
-            raise GpusearchError(
-                f"{self.version} could not compile the kernels. Set CXX to choose another"
-                f" compiler.\n{run.stderr.strip()[:4000]}"
-            )
+            raise CompileError(self.version, run.stderr)
 
 
 def find_compiler() -> Compiler:

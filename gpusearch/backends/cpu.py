@@ -2,18 +2,21 @@
 
 import ctypes
 import struct
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.backends import host
-from gpusearch.backends.base import Argument, Backend, Module, pack
+from gpusearch.backends.base import Backend, Launch, Module, pack
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.source import Program
 
 # Workspaces start on separate pages, so that no thread's prefetches touch another's.
 PAGE = 4096
+# Enough that threads finish a launch together, and few enough that taking them costs nothing.
+TICKETS_PER_THREAD = 16
 
 
 class CpuBackend(Backend):
@@ -53,18 +56,33 @@ class CpuModule(Module):
     def __init__(self, backend: CpuBackend, library: ctypes.CDLL, kernels: list[str]) -> None:
         self._threads = backend.threads
         self._library = library
+        self._entries = {
+            kernel: ctypes.cast(library[f"kernel_{kernel}"], ctypes.c_void_p).value
+            for kernel in kernels
+        }
         largest = max((self.number(f"{kernel}_workspace") for kernel in kernels), default=0)
         self._stride = (largest // PAGE + 2) * PAGE
         self._workspaces = backend.allocate(self._threads * self._stride + PAGE)
         self._first_workspace = (backend.address(self._workspaces) // PAGE + 1) * PAGE
 
-    def launch(self, kernel: str, teams: int, *arguments: Argument) -> None:
-        if teams == 0:
+    def repeat(self, launches: Sequence[Launch], rounds: int) -> None:
+        """Packs the `Launch` and `Sequence` structs of `threads.cuh`."""
+        launches = [launch for launch in launches if launch.teams]
+        if not launches:
             return
-        pointers = (ctypes.c_char_p * len(arguments))(*map(pack, arguments))
-        threads = min(teams, self._threads)
-        launch = (teams, threads, self._first_workspace, self._stride, ctypes.addressof(pointers))
-        getattr(self._library, f"launch_{kernel}")(struct.pack("qqQqQ", *launch))
+        lists = [(ctypes.c_char_p * len(given))(*map(pack, given)) for _, _, given in launches]
+        tickets = [min(launch.teams, TICKETS_PER_THREAD * self._threads) for launch in launches]
+        table = ctypes.create_string_buffer(
+            b"".join(
+                struct.pack("PPqq", self._entries[kernel], ctypes.addressof(pointers), teams, count)
+                for (kernel, teams, _), pointers, count in zip(
+                    launches, lists, tickets, strict=True
+                )
+            )
+        )
+        threads = min(max(tickets), self._threads)
+        counts = (sum(tickets), rounds, threads, self._first_workspace, self._stride)
+        self._library.run_sequence(struct.pack("PqqqPq", ctypes.addressof(table), *counts))
 
     def number(self, name: str) -> int:
         function = getattr(self._library, f"number_{name}")

@@ -2,13 +2,22 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Argument, Backend, DeviceArray, Module, pack
+from gpusearch.backends.base import (
+    Argument,
+    Backend,
+    CompileError,
+    DeviceArray,
+    Launch,
+    Module,
+    pack,
+)
 from gpusearch.backends.cache import cache_folder
 from gpusearch.backends.source import PROBE, Program
 from gpusearch.errors import GpusearchError
@@ -66,7 +75,8 @@ def driver_version() -> str | None:
 
 
 def gist(error: Exception) -> str:
-    lines = [line.strip() for line in str(error).splitlines() if line.strip(" =")]
+    text = error.log if isinstance(error, CompileError) else str(error)
+    lines = [line.strip() for line in text.splitlines() if line.strip(" =")]
     return lines[0] if lines else type(error).__name__
 
 
@@ -90,8 +100,7 @@ class CudaBackend(Backend):
     def __init__(self, position: int = 0) -> None:
         """Takes the GPU at `position` among the visible ones, wrapping round."""
         self.cupy = import_cupy()
-        self.device_count = count_devices()
-        number = position % self.device_count
+        number = position % count_devices()
         try:
             self.device = self.cupy.cuda.Device(number)
             self.device.use()
@@ -100,6 +109,7 @@ class CudaBackend(Backend):
             self.compile(PROBE).number("lanes")
         except Exception as error:
             raise NoGpuError(f"GPU {number} does not work ({gist(error)})", CUPY_FIX) from error
+        self.identity = self.device.pci_bus_id
         gibibytes = self.properties["totalGlobalMem"] / 2**30
         self.description = f"GPU {number}, {self.properties['name'].decode()}, {gibibytes:.0f} GiB"
 
@@ -161,21 +171,28 @@ class CudaModule(Module):
         self._shared_limit = int(backend.properties["sharedMemPerBlockOptin"])
         source = cuda_source(program, self._shared_limit)
         self._module = backend.cupy.RawModule(code=source, options=OPTIONS)
+        try:
+            self._module.compile()
+        except backend.cupy.cuda.compiler.CompileException as error:
+            raise CompileError("NVRTC", error.get_message()) from None
         self._shapes = {kernel: self._shape(kernel) for kernel in program.kernels()}
         self._workspaces = DeviceArray(backend, np.uint8, 0)
 
-    def launch(self, kernel: str, teams: int, *arguments: Argument) -> None:
-        if teams == 0:
-            return
-        shape = self._shapes[kernel]
-        if shape.workspace_bytes(teams) > self._workspaces.count:
-            self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
-        shape.function(
-            (shape.blocks(teams),),
-            (shape.teams_per_block * self._lanes,),
-            tuple(map(_for_cupy, [(teams, self._workspaces), *arguments])),
-            shared_mem=shape.shared_bytes,
-        )
+    def repeat(self, launches: Sequence[Launch], rounds: int) -> None:
+        prepared = []
+        for kernel, teams, arguments in (launch for launch in launches if launch.teams):
+            shape = self._shapes[kernel]
+            if shape.workspace_bytes(teams) > self._workspaces.count:
+                self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
+            prepared.append((shape, teams, tuple(map(_for_cupy, arguments))))
+        for round_number in range(rounds):
+            for shape, teams, given in prepared:
+                shape.function(
+                    (shape.blocks(teams),),
+                    (shape.teams_per_block * self._lanes,),
+                    (_for_cupy((teams, round_number, self._workspaces)), *given),
+                    shared_mem=shape.shared_bytes,
+                )
 
     def number(self, name: str) -> int:
         result = DeviceArray(self._backend, np.int64, 1)
@@ -194,7 +211,7 @@ class CudaModule(Module):
         workspace = math.ceil(self.number(f"{kernel}_workspace") / 8) * 8
         room = self._shared_limit - self._reserved
         shared = workspace if workspace <= room else 0
-        most = min(BLOCK_LANES // self._lanes, room // max(shared, 1))
+        most = min(BLOCK_LANES // self._lanes, room // shared if shared else BLOCK_LANES)
         if self._reserved + most * shared > SHARED_WITHOUT_OPT_IN:
             function.max_dynamic_shared_size_bytes = self._reserved + most * shared
         occupancy = self._backend.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor

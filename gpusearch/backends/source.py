@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds the kernels inside the package, and a checkout beside it.
 KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
 
-_INCLUDE = re.compile(r'#include "([^"]+)"')
+_INCLUDE = re.compile(r'#include "(?!snippet/)([^"]+)"')
+_SNIPPET = re.compile(r'^#include "snippet/(\w+)"$', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Program:
     headers: tuple[str, ...]
     defines: Mapping[str, int | str]
     wide: bool = False  # Whether one team has work for more lanes than a warp's.
+    snippets: Mapping[str, str] = field(default_factory=dict)  # Included as "snippet/NAME".
 
     def source(self, **build_defines: int | str) -> str:
         """The whole text, so that a hash of it notices a change in any header."""
@@ -25,13 +27,24 @@ class Program:
         included: set[str] = set()
         for header in self.headers:
             lines += _inline(header, included)
-        return "\n".join(lines) + "\n"
+        return _SNIPPET.sub(self._snippet, "\n".join(lines)) + "\n"
+
+    def _snippet(self, match: re.Match[str]) -> str:
+        """The function's closing brace follows it, and so counts as the snippet's too."""
+        return f'#line 1 "<{match[1]}>"\n{self.snippets.get(match[1], "")}\n'
 
     def kernels(self) -> list[str]:
-        return re.findall(r"^KERNEL\((\w+),", self.source(), re.MULTILINE)
+        source = Program(self.headers, {}).source()
+        return list(dict.fromkeys(re.findall(r"^KERNEL\((\w+),", source, re.MULTILINE)))
 
 
 PROBE = Program(("core/probe.cuh",), {})
+
+
+def read_snippets(name: str) -> dict[str, str]:
+    """A built-in problem's snippets, each of which follows a line `// [hook]` in its file."""
+    parts = re.split(r"(?m)^// \[([\w.]+)\]\n", (KERNELS / name).read_text(encoding="utf-8"))
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
 def _inline(header: str, included: set[str]) -> list[str]:
@@ -48,7 +61,7 @@ def _inline(header: str, included: set[str]) -> list[str]:
         if match := _INCLUDE.match(line):
             lines += _inline(match[1], set(included) if depth else included)
             lines.append(f'#line {number + 1} "{header}"')
-        elif line.startswith("#endif"):
+        elif line.startswith("#endif") or (line.strip() == "}" and _SNIPPET.match(lines[-1])):
             lines += [line, f'#line {number + 1} "{header}"']
         else:
             lines.append("" if line == "#pragma once" else line)

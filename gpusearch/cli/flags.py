@@ -9,9 +9,11 @@ def _flag(*names: str, metavar: str | None = None, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-Problem = Annotated[str, typer.Argument(metavar="PROBLEM", help="See `gpusearch list`.")]
+Problem = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="See `gpusearch list`; or a FILE.py.")
+]
 Instance = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or a name such as ta21.")
+    str | None, typer.Argument(metavar="INSTANCE", help="A file, a name such as ta21, or a size.")
 ]
 LogFile = Annotated[str, typer.Argument(metavar="RUN.h5", help="A run's log.")]
 
@@ -46,7 +48,7 @@ Threads = Annotated[
 NoMpi = Annotated[bool | None, _flag("--no-mpi", help="Run alone, even under mpiexec or srun.")]
 
 Log = Annotated[str | None, _flag(metavar="RUN.h5", help="Keep a log, which can be resumed.")]
-Overwrite = Annotated[bool | None, _flag("--overwrite", help="Replace an existing log.")]
+Overwrite = Annotated[bool | None, _flag("--overwrite", help="Replace an existing file.")]
 Out = Annotated[str | None, _flag(metavar="FILE", help="Write the solution as .json or .csv.")]
 Plot = Annotated[str | None, _flag(metavar="FILE", help="Draw the solution: .png, .svg or .pdf.")]
 Json = Annotated[bool, _flag("--json", help="Print the result as one JSON object.")]

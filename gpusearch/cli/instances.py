@@ -15,44 +15,54 @@ from gpusearch.errors import InfeasibleError, InputError, brief
 from gpusearch.files.writing import check_writable, write_whole
 from gpusearch.options import Options, describe_options, from_section
 from gpusearch.problems.base import BaseProblem, ReadOptions
-from gpusearch.problems.kind import Kind
-from gpusearch.registry import METHODS, PROBLEMS, find_kind
+from gpusearch.problems.kind import FileKind, SizedKind
+from gpusearch.problems.vector.script import load_script
+from gpusearch.registry import METHODS, PROBLEMS, find_generator, find_kind
+from gpusearch.result import reaches
 from gpusearch.settings import SECTIONS, Start
 from gpusearch.solutions import read_solutions
 
 
-def read_instance(problem: str, instance: str, config: Config) -> BaseProblem:
-    options = config.section(ReadOptions, "problem")
-    return find_kind(problem).read(instance, config.get("select"), options)
+def read_instance(problem: str, instance: str | None, config: Config) -> BaseProblem:
+    if problem.endswith(".py"):
+        return load_script(problem, instance, config.table("problem"))
+    kind = find_kind(problem)
+    if instance is None:
+        raise InputError(f"{problem} needs an INSTANCE")
+    with config.blame():
+        return kind.read(instance, config.get("select"), config.table("problem"))
 
 
 def check(
     problem: flags.Problem,
-    instance: flags.Instance,
-    solution: Annotated[str, typer.Argument(metavar="SOLUTION", help="A .json, .csv or log.")],
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="INSTANCE SOLUTION", help="The solution is a .json, .csv or log."),
+    ],
     select: flags.Select = None,
     assignments: flags.Set = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Evaluate a solution without the kernels. Exits with 4 if it is infeasible."""
-    options = from_section(ReadOptions, _problem_options(assignments), "problem")
-    read = find_kind(problem).read(instance, select, options)
+    """Evaluate a solution in full, apart from any search. Exits with 4 if it is infeasible."""
+    if len(files) > 2 or (len(files) < 2 and not problem.endswith(".py")):
+        raise InputError("check takes a PROBLEM, an INSTANCE and a SOLUTION")
+    config = Config().update({"select": select, "problem": _problem_options(assignments)})
+    read, solution = read_instance(problem, files[0] if files[1:] else None, config), files[-1]
     objective, violation = None, None
     try:
         objective = read.evaluate(read_solutions(read, solution)[0])
     except InfeasibleError as error:
         violation = str(error)
-    optimal = objective is not None and objective == read.bound
+    optimal = objective is not None and reaches(objective, read.bound, read.maximize)
     if as_json:
         verdict = {"feasible": not violation, "optimal": optimal, "violation": violation}
-        about = {"problem": problem, "instance": read.name, "bound": read.bound}
+        about = {"problem": read._kind, "instance": read.name, "bound": read.bound}
         print(json.dumps({**about, "objective": objective, **verdict}))
     elif violation:
         print(f"infeasible: {violation}")
     else:
-        print(
-            f"feasible, objective {objective} ({'optimal' if optimal else f'bound {read.bound}'})"
-        )
+        bound = "" if read.bound is None else f" (bound {read.bound})"
+        print(f"feasible, objective {objective}{' (optimal)' if optimal else bound}")
     raise typer.Exit(4 if violation else 0)
 
 
@@ -66,12 +76,15 @@ def generate(
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="By default, standard output.")
     ] = None,
+    overwrite: flags.Overwrite = None,
 ) -> None:
     """Write a random or a published instance."""
-    kind, options = find_kind(problem), _problem_options(assignments)
+    kind, options = find_generator(problem), _problem_options(assignments)
     path = Path(out).expanduser() if out else None
     if path:
         check_writable(path)
+        if path.is_file() and not overwrite:
+            raise InputError(f"{path} exists; choose another name, or pass --overwrite")
     instance = kind.rebuild(size) if size else None
     if instance and (options or seed is not None):
         raise InputError(f"{size} is a published instance, and takes no seed or options")
@@ -93,7 +106,7 @@ def _problem_options(assignments: list[str] | None) -> dict[str, object]:
     return {key.removeprefix("problem."): value for key, value in values.items()}
 
 
-def _size_options(kind: Kind, size: str | None) -> dict[str, object]:
+def _size_options(kind: FileKind, size: str | None) -> dict[str, object]:
     if size is None:
         return {}
     numbers = re.split(r"[xX*\u00d7]", size)
@@ -105,14 +118,16 @@ def _size_options(kind: Kind, size: str | None) -> dict[str, object]:
 
 def list_all() -> None:
     """List the problems, the methods and all that --set takes."""
-    print("Problems, with the options of `generate`")
+    print("Problems, with their options. Your own is a FILE.py; see docs/your-problem.md.")
     for name, kind in PROBLEMS.items():
         print(f"\n  {name}: {kind.summary}")
-        print(
-            f"    Solved by {kind.problem._default_method} by default. Knows {kind.rebuilt_names}."
-        )
-        _print_options(kind.recipe())
-    print("\nMethods, with their parameters")
+        if isinstance(kind, FileKind):
+            print(f"    The instance is a file or one of {kind.rebuilt_names}. `generate` takes:")
+            _print_options(kind.recipe())
+        elif isinstance(kind, SizedKind):
+            print("    The instance is the number of bits.")
+            _print_options(kind.options(), prefix="problem.")
+    print("\nMethods, with their parameters. Those without a value are chosen for the problem.")
     for name, (method, summary) in METHODS.items():
         print(f"\n  {name}: {summary}")
         _print_options(method, differing_from=None if name == method._name else type(method)())

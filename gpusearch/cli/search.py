@@ -24,7 +24,7 @@ _NOT_SETTINGS = ("problem", "instance", "run", "config", "assignments", "as_json
 
 def solve(
     problem: flags.Problem,
-    instance: flags.Instance,
+    instance: flags.Instance = None,
     method: flags.Method = None,
     assignments: flags.Set = None,
     time: flags.Time = None,
@@ -53,7 +53,7 @@ def solve(
 
     def job(settings: Config, context: Context) -> Outcome:
         read = read_instance(problem, instance, settings)
-        inputs = filter(None, (instance, config))
+        inputs = filter(None, (problem, instance, config))
         context.world.on_root(lambda: jobs.check_outputs(settings.group(Files), *inputs))
         return jobs.start_run(read, settings, context)
 
@@ -74,8 +74,11 @@ def resume(
     plot: flags.Plot = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Continue a logged run, by default to the end of its budget."""
-    _run(functools.partial(jobs.resume_run, Path(run).expanduser()), locals())
+    """Continue a logged run, by default to the end of its budget.
+
+    This runs the code of a user's problem or rule that the log holds, as replay does.
+    """
+    _run(functools.partial(jobs.resume_run, Path(run).expanduser(), None), locals())
 
 
 def replay(
@@ -86,7 +89,7 @@ def replay(
     as_json: flags.Json = False,
 ) -> None:
     """Repeat a logged run from its start, and check that it ends alike."""
-    _run(functools.partial(jobs.replay_run, Path(run).expanduser()), locals())
+    _run(functools.partial(jobs.replay_run, Path(run).expanduser(), None), locals())
 
 
 def show(run: flags.LogFile, as_json: flags.Json = False) -> None:
@@ -124,4 +127,6 @@ def _run(job: Callable[[Config, Context], Outcome], given: Mapping[str, Any]) ->
             return bool(failures)
 
         failed = world.broadcast(world.on_root(finish))
-    raise typer.Exit(1 if failed else 3 if result.stop_reason == "signal" else 0)
+    raise typer.Exit(
+        1 if failed else 3 if result.stop_reason == "signal" else 0 if result.feasible else 4
+    )

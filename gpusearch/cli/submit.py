@@ -11,12 +11,13 @@ import typer
 from gpusearch import slurm
 from gpusearch.cli.instances import read_instance
 from gpusearch.cli.search import configure
+from gpusearch.config import Config
 from gpusearch.errors import GpusearchError, InputError
 from gpusearch.files.writing import check_writable, write_whole
 from gpusearch.jobs import check_outputs
 from gpusearch.log.folder import refuse_existing
 from gpusearch.log.reader import read_log
-from gpusearch.run.setup import resolve
+from gpusearch.run.setup import check_migration, resolve
 from gpusearch.settings import Files, Machine
 
 
@@ -61,7 +62,7 @@ def submit(
         setup=setup or (),
     )
     command = command[1:] if command[0] == "gpusearch" else command
-    text = slurm.write_script(job, command, _check_command(context, command))
+    text = slurm.write_script(job, *_check_command(context, job, command))
     if dry_run:
         print(text, end="")
         return
@@ -80,26 +81,26 @@ def submit(
     print(submitted.stdout, end="")
 
 
-def _check_command(context: typer.Context, command: list[str]) -> slurm.Restart | None:
+def _check_command(
+    context: typer.Context, job: slurm.Job, command: list[str]
+) -> tuple[list[str], slurm.Restart | None]:
     """Finds mistakes now rather than after the queue, and works out how to resume."""
     if not command or command[0] not in ("solve", "resume"):
         raise InputError("submit takes a `solve` or `resume` command after its own options")
     parser = context.find_root().command.commands[command[0]]  # type: ignore[attr-defined]
     given = parser.make_context(command[0], command[1:]).params
     config = configure(given)
+    if job.gpus and config.get("backend") is None:  # A job must not hold GPUs and use a CPU.
+        command = [*command, "--backend=cuda"]
+        config.update({"backend": "cuda"})
     files, machine = config.group(Files), config.group(Machine)
-    log = given.get("run") or files.log
     if command[0] == "solve":
-        problem = read_instance(given["problem"], given["instance"], config)
-        with config.blame():
-            resolve(problem, config.settings(problem._default_method))
-        check_outputs(files, given["instance"])
-        if log and not files.overwrite:
-            refuse_existing(Path(log).expanduser())
+        _check_solve(job, given, config)
     else:
         read_log(Path(given["run"]).expanduser())
+    log = given.get("run") or files.log
     if not log:
-        return None
+        return command, None
     kept = {
         "out": files.out,
         "plot": files.plot,
@@ -109,4 +110,22 @@ def _check_command(context: typer.Context, command: list[str]) -> slurm.Restart 
     arguments = [f"--{name}={value}" for name, value in kept.items() if value not in (None, "auto")]
     arguments += ["--json"] * given["as_json"] + ["--no-mpi"] * machine.no_mpi
     path = str(Path(log).expanduser().absolute())
-    return slurm.Restart(path, ["resume", path, *arguments])
+    return command, slurm.Restart(path, ["resume", path, *arguments])
+
+
+def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> None:
+    files = config.group(Files)
+    problem = read_instance(given["problem"], given["instance"], config)
+    with config.blame():
+        settings = resolve(problem, config.settings(problem._default_method))
+        if population := settings.start.population:
+            check_migration(
+                settings, settings.start.islands or 1, population, job.nodes * max(job.gpus, 1)
+            )
+    check_outputs(files, *filter(None, (given["problem"], given["instance"])))
+    if files.log:
+        check_writable(Path(files.log).expanduser())
+        if not files.overwrite:
+            refuse_existing(Path(files.log).expanduser())
+    elif (settings.budget.time or 0) >= slurm.wall_seconds(job.wall_time):
+        raise InputError("--time does not fit in --wall-time; raise that, or add --log to requeue")

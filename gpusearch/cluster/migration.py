@@ -11,16 +11,11 @@ from gpusearch.cluster.world import World
 from gpusearch.methods.population import Population
 from gpusearch.settings import Emigrants, Migration, Replace
 
-ARRIVAL = np.dtype([("slot", np.int64), ("cost", np.int64), ("accepted", np.int64)])
-MIGRANT = np.dtype(
-    [
-        ("iteration", np.int64),
-        ("source", np.int32),
-        ("destination", np.int32),
-        ("objective", np.int64),
-        ("accepted", np.bool_),
-    ]
-)
+
+def migrant_type(value: np.dtype[Any]) -> np.dtype[np.void]:
+    """A migrant's row in the log."""
+    names = ["iteration", "source", "destination", "objective", "accepted"]
+    return np.dtype({"names": names, "formats": [np.int64, np.int32, np.int32, value, np.bool_]})
 
 
 class Migrator:
@@ -75,8 +70,8 @@ class Migrator:
         return first + edges(topology, len(self._islands), round_number, self._seed, self._leader)
 
     def _leader(self) -> int:
-        standing = self._population.standing()
-        return int(np.sort(self._world.share(standing))["island"][0]) - self._islands.start
+        standing = self._population.standing(self._population.summarize())
+        return int(min(self._world.share(standing).tolist())[2]) - self._islands.start
 
     def _slots(self, boxes: NDArray[Any]) -> NDArray[Any]:
         count = self._policy.count
@@ -126,7 +121,10 @@ class Migrator:
     ) -> NDArray[np.void]:
         population, policy = self._population, self._policy
         own = population.islands
-        listed = np.zeros(len(slots), ARRIVAL)
+        value = population.encoding.value
+        listed = np.zeros(
+            len(slots), [("slot", np.int64), ("objective", value), ("accepted", np.int64)]
+        )
         listed["slot"] = slots
         arrivals = population.backend.array_of(listed)
         offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1)).astype(np.int64)
@@ -135,9 +133,9 @@ class Migrator:
             "immigrate", mailbox, population.backend.array_of(offsets), arrivals, *rule, iteration
         )
         outcome = arrivals.read()
-        record = np.zeros(len(slots), MIGRANT)
-        columns = iteration, source, destination, outcome["cost"], outcome["accepted"]
-        for name, column in zip(MIGRANT.names or (), columns, strict=True):
+        record = np.zeros(len(slots), migrant_type(value))
+        columns = iteration, source, destination, outcome["objective"], outcome["accepted"]
+        for name, column in zip(record.dtype.names or (), columns, strict=True):
             record[name] = column
         return record
 

@@ -1,5 +1,6 @@
 """The world of several ranks. Importing this module starts MPI."""
 
+import atexit
 import contextlib
 import functools
 import os
@@ -14,7 +15,7 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from gpusearch.cluster.world import Value, World, is_silenced, silence
-from gpusearch.errors import InputError, brief, exit_status, explain
+from gpusearch.errors import GpusearchError, InputError, brief, exit_status, explain
 
 # How long a failed rank listens for others that have failed too.
 FAILURE_WINDOW = 2.0
@@ -70,10 +71,19 @@ class MpiWorld(World):
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:
         try:
+            present = self.roll_call(True)
+            if not present.all():
+                raise GpusearchError(
+                    f"rank {present.argmin()} exited without taking part in this run"
+                )
             yield
         except BaseException as error:
             self.fail(error)
             raise
+
+    def roll_call(self, is_present: bool) -> NDArray[Any]:
+        """Every rank answers before each run, and as absent when its program exits."""
+        return self.share(np.array([is_present]))
 
     def fail(self, error: BaseException) -> None:
         """Returns if every rank has failed, so that all can raise. Otherwise ends the job.
@@ -141,6 +151,7 @@ def whole_world() -> MpiWorld:
             previous_hook(kind, error, trace)
 
     sys.excepthook = hook
+    atexit.register(lambda: MPI.Is_finalized() or world.roll_call(False))
     return world
 
 

@@ -1,8 +1,12 @@
 """The ranks of a run. This class is the world of one; `mpi.py` has that of several."""
 
 import contextlib
+import os
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from types import TracebackType
 from typing import Any, TypeVar
 
 from numpy.typing import NDArray
@@ -11,6 +15,8 @@ from gpusearch.cluster.launcher import find_launcher
 from gpusearch.errors import GpusearchError, InputError
 
 Value = TypeVar("Value")
+
+JOINING_SECONDS = 30
 
 
 class World:
@@ -62,6 +68,8 @@ class World:
 
 def join_world(communicator: Any = None, no_mpi: bool = False) -> World:
     launcher = find_launcher()
+    if isinstance(sys.excepthook, EarlyFailureHook):
+        sys.excepthook = sys.excepthook.previous
     if communicator is None and (no_mpi or not launcher.needs_mpi):
         return World()
     try:
@@ -72,6 +80,35 @@ def join_world(communicator: Any = None, no_mpi: bool = False) -> World:
             silence(error)
             time.sleep(2)
         raise
+
+
+class EarlyFailureHook:
+    """Until a script's first run, MPI has not started, and the other ranks would wait for a failed
+    one for ever. So it joins them after all, to end the job."""
+
+    def __init__(self) -> None:
+        self.previous = sys.excepthook
+
+    def __call__(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        def give_up() -> None:
+            self.previous(kind, error, trace)
+            os._exit(1)
+
+        timer = threading.Timer(JOINING_SECONDS, give_up)  # The others may never start MPI.
+        timer.start()
+        try:
+            with contextlib.suppress(InputError):
+                join_world()
+        finally:
+            timer.cancel()
+        sys.excepthook(kind, error, trace)
+
+
+def watch_for_early_failure() -> None:
+    if find_launcher().needs_mpi:
+        sys.excepthook = EarlyFailureHook()
 
 
 def _join_mpi(communicator: Any, tasks: int | None) -> World:

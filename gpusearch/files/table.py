@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gpusearch.files.text import Text
 
@@ -20,12 +20,16 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     required: bool = True
+    exclusive: bool = (
+        False  # Whether two of its aliases in one header are too doubtful to choose from.
+    )
 
     def find(self, headings: list[str]) -> list[int]:
         """The positions of the headings that match the most preferred name."""
         for name in (self.name, *self.aliases):
             if name in headings:
-                return [position for position, heading in enumerate(headings) if heading == name]
+                rivals = self.aliases if self.exclusive and name != self.name else (name,)
+                return [position for position, heading in enumerate(headings) if heading in rivals]
         return []
 
 
@@ -34,9 +38,10 @@ class Table:
     text: Text
     header_line: int
     delimiter: str
-    width: int
+    headings: Sequence[str]
     positions: Mapping[str, int]
     required: frozenset[str]
+    comments: list[int] = field(default_factory=list)  # The lines that `rows` has passed as such.
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
         """Each data row's line, and its cells by column name."""
@@ -56,7 +61,9 @@ class Table:
                 if raw and raw[-1].endswith(_END):
                     raise self.text.error(line, "a quote opens here and is never closed")
                 cells = [cell.strip() for cell in raw]
-                if any(cells) and cells != header and not self._is_comment(cells):
+                if any(cells) and self._is_comment(cells):
+                    self.comments.append(line)
+                elif any(cells) and cells != header:
                     yield line, self._named(line, cells)
         except csv.Error as error:
             raise self.text.error(following, f"{error}; is a quote left open?") from None
@@ -67,10 +74,10 @@ class Table:
         return cells[0].startswith("#") and not (is_full and re.match(r"#\w", cells[0]))
 
     def _named(self, line: int, cells: list[str]) -> dict[str, str]:
-        if any(cells[self.width :]):
-            cause = f"surplus data: {len(cells)} cells under a header of {self.width}"
+        if any(cells[len(self.headings) :]):
+            cause = f"surplus data: {len(cells)} cells under a header of {len(self.headings)}"
             raise self.text.error(line, f"{cause}; quote a cell that holds {self.delimiter!r}")
-        cells += [""] * (self.width - len(cells))
+        cells += [""] * (len(self.headings) - len(cells))
         named = {name: _unguard(cells[position]) for name, position in self.positions.items()}
         for name, cell in named.items():
             if not cell and name in self.required:
@@ -96,9 +103,11 @@ def find_table(text: Text, columns: Sequence[Column]) -> Table | None:
         if not missing and not (line.startswith("#") and delimiter == " "):
             for name, at in found.items():
                 if len(at) > 1:
-                    raise text.error(number, f"two columns give the {name}")
+                    raise text.error(number, f"two columns could give the {name}; call only one so")
             positions = {name: at[0] for name, at in found.items()}
-            return Table(text, number, delimiter, len(cells), positions, required)
+            return Table(
+                text, number, delimiter, [cell.strip() for cell in cells], positions, required
+            )
         if len(missing) == 1 and len(found) > 1 and not near_miss and not line.startswith("#"):
             near_miss = text.error(number, f"the header has no column named {min(missing)!r}")
     if near_miss:

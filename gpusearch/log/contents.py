@@ -22,6 +22,7 @@ class Contents:
     history: History
     starts: NDArray[Any]
     schedule: NDArray[np.int64]
+    steps: int  # Made of an iteration that is not finished.
     repeatable: bool  # Whether a replay gives the same result.
     fingerprint: str  # Of the code that can read the raw state.
     state: Mapping[str, NDArray[Any]]  # Empty if it is in shards.

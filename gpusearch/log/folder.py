@@ -26,6 +26,7 @@ class LogFolder:
         self._parts = path.with_name(f"{path.name}.parts")
         self._token = token
         self._shards_written = 0
+        self._written: tuple[int, int] | None = None
         self._lease: Lease | None = None
         self._committed: set[str] | None = None  # The shards that the log names, once known.
 
@@ -45,12 +46,24 @@ class LogFolder:
 
     def commit(self, contents: Contents) -> None:
         assert self._lease is not None
+        if (
+            self._written == self._stamp()
+        ):  # Nobody has written since, so the folder was only deleted.
+            self._lease.renew_if_gone()
         self._lease.check()
         write_whole(self.path, log_bytes(contents), self._parts, self._lease.check)
+        self._written = self._stamp()
         self._committed = {Path(path).name for path, _ in contents.shards}
+
+    def _stamp(self) -> tuple[int, int] | None:
+        with contextlib.suppress(FileNotFoundError):
+            status = self.path.stat()
+            return status.st_ino, status.st_mtime_ns
+        return None
 
     def write_shard(self, rank: int, state: Mapping[str, NDArray[Any]]) -> str:
         self._shards_written += 1
+        self._parts.mkdir(exist_ok=True)
         path = self._parts / f"{self._token}-{rank}-{self._shards_written}.h5"
         write_whole(path, hdf5_bytes(state_datasets(state), SHARD_FORMAT))
         return f"{self._parts.name}/{path.name}"
@@ -78,13 +91,16 @@ class LogFolder:
             first, last = max(held.start, islands.start), min(held.stop, islands.stop)
             if first >= last:
                 continue
-            if not (self.path.parent / name).is_file():
+            # The log and its folder may have been copied or renamed together.
+            places = self._parts / Path(name).name, self.path.parent / name
+            path = next((place for place in places if place.is_file()), None)
+            if path is None:
                 raise InputError(
                     f"{self.path} keeps its checkpoint in {name}, which is missing. Copy that"
                     " folder too, or begin a new run from the log's best solutions with --start"
                 )
             rows = slice(first - held.start, last - held.start)
-            parts.append(read_shard(self.path.parent / name, rows))
+            parts.append(read_shard(path, rows))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

@@ -37,6 +37,10 @@ class Lease:
         if not self.is_held():
             raise GpusearchError(f"another process has taken over {self._log}")
 
+    def renew_if_gone(self) -> None:
+        if not any(self._folder.glob("lease.*")):
+            self._try_to_take(lambda _: None)
+
     def is_held(self) -> bool:
         try:
             return _holder(self._path)[0] == self._identity

@@ -4,19 +4,18 @@ import contextlib
 import errno
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.cluster.migration import MIGRANT
 from gpusearch.errors import GpusearchError, InputError
 from gpusearch.log.contents import FORMAT, FORMAT_VERSION, Contents
-from gpusearch.registry import find_kind
+from gpusearch.registry import problem_class
 from gpusearch.result import Result
-from gpusearch.run.history import CELL, IMPROVEMENT, ROW, History
+from gpusearch.run.history import ROW, History
 
 Value = TypeVar("Value")
 
@@ -79,22 +78,25 @@ def _open(path: Path, kind: str) -> Iterator[Any]:
 def _contents(file: Any, with_state: bool) -> Contents:
     about, checkpoint = _json(file["instance/about"]), _json(file["checkpoint/about"])
     arrays = {name: dataset[()] for name, dataset in file["instance/data"].items()}
-    problem = find_kind(about["problem"]).problem._from_arrays(about["name"], arrays)
+    problem = problem_class(about["problem"])._from_arrays(about["name"], arrays)
     problem._best_known = about["best_known"]
+    result = _json(file["result"])
+    if result["objective"] is None:
+        result["objective"] = file["improvements/objective"][-1].item()
+    cell_names = [name for name in file["history"] if name not in (ROW.names or ())]
     return Contents(
-        result=Result(
-            **_json(file["result"]), _problem=problem, _elite_genotypes=file["elites"][()]
-        ),
+        result=Result(**result, _problem=problem, _elite_genotypes=file["elites"][()]),
         settings=_json(file["settings"]),
         segments=_json(file["segments"]),
         history=History(
-            _table(file["history"], ROW),
-            _table(file["history"], CELL),
-            _table(file["improvements"], IMPROVEMENT),
-            _table(file["migrations"], MIGRANT),
+            _table(file["history"], ROW.names or ()),
+            _table(file["history"], cell_names, dimensions=2),
+            _table(file["improvements"], file["improvements"]),
+            _table(file["migrations"], file["migrations"]),
         ),
         starts=file["starts"][()],
         schedule=file["schedule"][()],
+        steps=checkpoint["steps"],
         repeatable=checkpoint["repeatable"],
         fingerprint=checkpoint["fingerprint"],
         state=_state(file, slice(None)) if with_state and not checkpoint["shards"] else {},
@@ -115,9 +117,10 @@ def _json(dataset: Any) -> Any:
     return json.loads(dataset[0])
 
 
-def _table(group: Any, dtype: np.dtype[np.void]) -> NDArray[np.void]:
-    columns = {name: group[name][()] for name in dtype.names or ()}
-    table = np.zeros(next(iter(columns.values())).shape, dtype)
+def _table(group: Any, names: Iterable[str], dimensions: int = 1) -> NDArray[np.void]:
+    columns = {name: group[name][()] for name in names}
+    dtype = [(name, column.dtype, column.shape[dimensions:]) for name, column in columns.items()]
+    table = np.zeros(next(iter(columns.values())).shape[:dimensions], dtype)
     for name, column in columns.items():
         table[name] = column
     return table

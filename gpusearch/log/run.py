@@ -27,6 +27,10 @@ class Run:
     improvements: Columns
     migrations: Columns
 
+    def __fspath__(self) -> str:
+        """So that a run can stand for its log, as a start or to resume."""
+        return str(self.path)
+
     def __repr__(self) -> str:
         settings, migration = self.settings, self.settings["migration"]
         limits = ("time", "iterations", "evaluations", "stagnation", "target")

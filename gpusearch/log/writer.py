@@ -19,6 +19,7 @@ def log_bytes(contents: Contents) -> memoryview:
     result, history = contents.result, contents.history
     problem = result._problem
     checkpoint = {
+        "steps": contents.steps,
         "repeatable": contents.repeatable,
         "fingerprint": contents.fingerprint,
         "shards": [

@@ -2,13 +2,21 @@
 
 import abc
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gpusearch.backends.base import Module
 from gpusearch.backends.source import Program
-from gpusearch.methods.population import Arrays, Population
-from gpusearch.options import Options
-from gpusearch.problems.base import Encoding
+from gpusearch.errors import InputError
+from gpusearch.methods.population import Layout, Population
+from gpusearch.options import Options, option
+from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.encoding import Defines, Encoding
+from gpusearch.problems.vector.encoding import VectorEncoding
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,12 @@ class Search(abc.ABC):
     """A method at work on one rank's islands. All its state is in the population's arrays."""
 
     epoch: int  # Iterations from one exchange to the next.
+    # If not zero, epochs begin one iteration long, and double in length after every so many.
+    ramp = 0
     walkers: int  # How many on an island each make an iteration.
-    most_evaluations: int  # On one island in one iteration.
+    most_evaluations: int  # On one island, in one iteration or else in one step.
+    has_steps = False  # Whether an iteration takes so long that it may span launches.
+    columns: np.dtype[np.void] = np.dtype([])  # The method's own, in the history.
 
     def __init__(self, population: Population) -> None:
         self.population = population
@@ -45,31 +57,65 @@ class Search(abc.ABC):
         """Begins from the members marked as arrived, and from random ones elsewhere."""
 
     @abc.abstractmethod
-    def advance(self, begin: int, end: int) -> None:
+    def advance(self, begin: int, end: int, stage: Stage) -> None:
         """Makes these iterations. How an epoch is cut into calls must not matter."""
+
+    def advance_steps(self, iteration: int, steps: int) -> None:
+        """Works on one iteration. The summaries say whether any searcher is still busy with it."""
+        raise NotImplementedError
 
     @abc.abstractmethod
     def settle(self, stage: Stage) -> None:
         """Ends an epoch by bringing the members up to date. Migration may follow."""
 
     @abc.abstractmethod
-    def renew(self, iteration: int) -> None:
+    def renew(self, iteration: int, migrated: bool) -> None:
         """Prepares the next epoch."""
+
+    def statistics(self) -> NDArray[np.void]:
+        """The values of `columns`, for each island."""
+        return np.zeros(len(self.population.islands), self.columns)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Options, abc.ABC):
     """A method's parameters. Those left as None are chosen for the problem."""
 
+    constraints: Literal["feasible-first", "static", "adaptive"] = option(
+        "feasible-first", "how violation counts: feasible-first, or a static or adaptive penalty"
+    )
+    penalty: float = option(
+        1.0, "the weight of violation; if adaptive, at first", least=1e-30, most=1e100
+    )
+    penalty_period: int = option(5, "like observations in a row that change the weight", least=1)
+
     _name: ClassVar[str]
     _topology: ClassVar[str]  # The default.
-    _migration_interval: ClassVar[int]  # The default.
-    _hot_kernel: ClassVar[str]  # Where the time goes.
-    _hurried: ClassVar[dict[str, int]]  # Parameters with which a short run reaches every kernel.
+    _takes_python: ClassVar[bool] = False  # Whether the objective may be a Python function.
+    _hurried: ClassVar[dict[str, Any]]  # Parameters with which a short run reaches every kernel.
 
-    @abc.abstractmethod
+    def _encoding_of(self, problem: BaseProblem) -> Encoding:
+        return problem._vector_encoding
+
     def _resolve(self, encoding: Encoding) -> Self:
         """A copy with every parameter chosen and checked against the problem."""
+        if (
+            isinstance(encoding, VectorEncoding)
+            and encoding.model.functions
+            and not self._takes_python
+        ):
+            raise InputError(
+                f"{self._name} needs an objective in C++; with a Python one, use ga or gene-pool"
+            ).about("method")
+        return self
+
+    @abc.abstractmethod
+    def _migration_interval(self) -> int:
+        """The default."""
+
+    @abc.abstractmethod
+    def _hot_kernel(self) -> str:
+        """Where the time goes."""
 
     @abc.abstractmethod
     def _program(self, encoding: Encoding) -> Program: ...
@@ -79,8 +125,33 @@ class Method(Options, abc.ABC):
         """The number of islands, and of members on each."""
 
     @abc.abstractmethod
-    def _state(self, module: Module) -> tuple[Arrays, Arrays]:
-        """The method's own arrays: those with a record a member, and those with one an island."""
+    def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout: ...
 
     @abc.abstractmethod
-    def _search(self, population: Population, encoding: Encoding) -> Search: ...
+    def _search(self, population: Population, logged: bool) -> Search: ...
+
+    def _assemble(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
+        """A program of the given headers, with what every method has."""
+        rule = self.constraints if encoding.is_constrained else "feasible-first"
+        constraints = {"static": "fixed"}.get(rule, rule.replace("-", "_"))
+        return encoding.program(
+            (*headers, "methods/migration.cuh"), {"CONSTRAINTS": constraints, **defines}
+        )
+
+
+def chosen(value: Value | None) -> Value:
+    """A parameter of a resolved method."""
+    assert value is not None
+    return value
+
+
+def as_range(value: tuple[int, int] | int | None) -> tuple[int, int]:
+    value = chosen(value)
+    return value if isinstance(value, tuple) else (value, value)
+
+
+def check_range(name: str, value: object) -> None:
+    if isinstance(value, tuple) and value[0] > value[1]:
+        raise InputError(f"{name} must be the shortest and then the longest, not {value}").about(
+            name
+        )

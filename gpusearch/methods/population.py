@@ -1,58 +1,63 @@
 """One rank's islands in a backend's memory. Mirrors `kernels/methods/population.cuh`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from gpusearch.backends.base import Argument, Backend, DeviceArray, Module
-from gpusearch.problems.base import Encoding
+from gpusearch.backends.base import Argument, Backend, DeviceArray, Launch, Module
+from gpusearch.problems.encoding import Encoding
 
-Arrays = Mapping[str, np.dtype[Any]]
+# Arrays by name: each one's type, and how many of them an island has.
+Arrays = Mapping[str, tuple[DTypeLike, int]]
 
 NO_COST = 2**63 - 1
+CHUNK_BYTES = 2**23  # The host handles no more of a population at once.
+TALLY = np.dtype([("evaluations", np.int64), ("busy", np.int64)])
 
-STANDING = np.dtype([("best", np.int64), ("iteration", np.int64), ("island", np.int64)])
-SUMMARY = np.dtype(
-    [
-        ("best", np.int64),
-        ("iteration", np.int64),
-        ("evaluations", np.int64),
-        ("mean", np.float64),
-        ("diversity", np.float64),
-    ]
-)
+
+def member_type(encoding: Encoding) -> np.dtype[np.void]:
+    return np.dtype(
+        [
+            ("cost", np.int64),
+            ("objective", encoding.value),
+            ("violation", np.float64),
+            ("iteration", np.int64),
+            ("crowding", np.int32),
+            ("arrived", np.int16),
+            ("latent", np.int16),
+            ("solution", encoding.packed),
+        ]
+    )
+
+
+def standing_fields(encoding: Encoding) -> list[tuple[str, Any]]:
+    """A rank's best solution. Records that begin like this sort from best to worst."""
+    order = [(name, np.int64) for name in ("cost", "iteration", "island")]
+    return [*order, ("objective", encoding.value), ("violation", np.float64)]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The arrays that make up a run's whole state, by name."""
+    """A method's own arrays. It must have `tallies`, and may have `finds`."""
 
-    per_member: Arrays
-    per_island: Arrays
+    state: Arrays
+    working: Arrays = field(default_factory=dict)  # Not needed to resume.
 
-    @classmethod
-    def of(
-        cls,
-        module: Module,
-        encoding: Encoding,
-        per_member: Arrays,
-        per_island: Arrays,
-    ) -> "Layout":
-        """The arrays of every method, with a method's own."""
-        head = [(name, np.int64) for name in ("cost", "iteration", "crowding", "arrived")]
-        member = module.checked("Member", np.dtype([*head, ("solution", encoding.packed)]))
-        count = np.dtype(np.int64)
-        return cls(
-            {"members": member, "finds": member, "evaluations": count, **per_member},
-            {"records": member, "separations": count, **per_island},
-        )
+    def with_common(self, encoding: Encoding, size: int) -> "Layout":
+        member = member_type(encoding)
+        common: Arrays = {
+            "members": (member, size),
+            "records": (member, 1),
+            "ledgers": (np.int64, 2),
+        }
+        return Layout({**common, **self.state}, self.working)
 
-    def island_bytes(self, size: int) -> int:
-        member = sum(dtype.itemsize for dtype in self.per_member.values())
-        return size * member + sum(dtype.itemsize for dtype in self.per_island.values())
+    def island_bytes(self, working: bool = True) -> int:
+        arrays = [*self.state.values(), *(self.working.values() if working else ())]
+        return sum(np.dtype(dtype).itemsize * count for dtype, count in arrays)
 
 
 class Population:
@@ -72,68 +77,92 @@ class Population:
         self.islands = islands  # Their global numbers.
         self.size = size
         self.count = len(islands) * size
-        self.member = layout.per_member["members"]
+        self.member = module.checked("Member", member_type(encoding))
         self.arrays = {
-            name: DeviceArray(backend, dtype, count)
-            for types, count in ((layout.per_member, self.count), (layout.per_island, len(islands)))
-            for name, dtype in types.items()
+            name: DeviceArray(backend, dtype, count * len(islands))
+            for name, (dtype, count) in {**layout.state, **layout.working}.items()
         }
+        self.state_names = list(layout.state)
+        self._walkers = layout.state["tallies"][1]
+        self._seed = seed
+        self.uploaded = encoding.upload(backend)
+        self.instance = self.uploaded[0]
+        module.checked(
+            "Instance", np.dtype((np.void, self.instance.count * self.instance.dtype.itemsize))
+        )
+        best = [("cost", np.int64), ("iteration", np.int64), *standing_fields(encoding)[3:]]
+        summary = [*best, *TALLY.descr, ("mean", np.float64), ("diversity", np.float64)]
+        self._summaries = DeviceArray(backend, summary, len(islands))
         empty = np.zeros(len(islands), self.member)
         empty["cost"] = NO_COST
         self.arrays["records"].write(empty)
-        self._summaries = DeviceArray(backend, SUMMARY, len(islands))
-        module.checked("Instance", encoding.instance.dtype)
-        shared = [self.arrays[name] for name in ("members", "records", "separations")]
-        instance = backend.array_of(encoding.instance)
-        self._argument: Argument = (instance, *shared, seed, islands.start, size)
+
+    def prepared(self, kernel: str, teams: int, *arguments: Argument) -> Launch:
+        """A launch of a kernel whose first argument is the population."""
+        shared = [self.arrays[name] for name in ("members", "records", "ledgers")]
+        own: Argument = (self.instance, *shared, self._seed, self.islands.start, self.size)
+        return Launch(kernel, teams, (own, *arguments))
 
     def on_members(self, kernel: str, *arguments: Argument) -> None:
-        self.module.launch(kernel, self.count, self._argument, *arguments)
+        self.module.repeat([self.prepared(kernel, self.count, *arguments)], 1)
 
     def on_islands(self, kernel: str, *arguments: Argument) -> None:
-        self.module.launch(kernel, len(self.islands), self._argument, *arguments)
+        self.module.repeat([self.prepared(kernel, len(self.islands), *arguments)], 1)
 
-    def summarize(self, diversity_sample: int = 0) -> None:
-        """Brings each island's record and summary up to date."""
-        finds, evaluations = self.arrays["finds"], self.arrays["evaluations"]
-        self.on_islands("summarize", finds, evaluations, self._summaries, diversity_sample)
-
-    def summaries(self) -> NDArray[np.void]:
+    def summarize(self, diversity_sample: int = 0) -> NDArray[np.void]:
+        """Brings each island's record up to date, and returns its summary."""
+        arrays, islands = self.arrays, len(self.islands)
+        counts = arrays["tallies"], self._walkers, self._summaries, diversity_sample
+        launches = [self.prepared("summarize", islands, *counts)]
+        if "finds" in arrays:
+            launches.insert(0, self.prepared("record_finds", islands, arrays["finds"]))
+        self.module.repeat(launches, 1)
         return self._summaries.read()
 
-    def standing(self, summaries: NDArray[np.void] | None = None) -> NDArray[np.void]:
-        """This rank's best island, as one record. Records sort from best to worst."""
-        summaries = self.summaries() if summaries is None else summaries
-        if len(summaries) == 0:
-            return np.array([(NO_COST, 0, 0)], STANDING)
-        best = np.lexsort((summaries["iteration"], summaries["best"]))[0]
-        found = summaries["best"][best], summaries["iteration"][best], self.islands[best]
-        return np.array([found], STANDING)
+    def standing(self, summaries: NDArray[np.void]) -> NDArray[np.void]:
+        """This rank's best island, as one record."""
+        found: tuple[Any, ...] = (NO_COST, 0, 0, 0, 0)
+        if len(summaries):
+            best = np.lexsort((summaries["iteration"], summaries["cost"]))[0]
+            cost, iteration, objective, violation, *_ = summaries[best].tolist()
+            found = cost, iteration, self.islands[best], objective, violation
+        return np.array([found], standing_fields(self.encoding))
+
+    def chunks(self, name: str) -> Iterator[tuple[int, NDArray[np.void]]]:
+        """An array of members, piece by piece, each with the solution that it was scored by."""
+        array, length = self.arrays[name], max(1, CHUNK_BYTES // self.member.itemsize)
+        for first in range(0, array.count, length):
+            members = array.read(first, min(first + length, array.count))
+            if members["latent"].any():
+                copies = self.backend.array_of(members)
+                self.module.launch("express_members", copies.count, self.instance, copies)
+                members = copies.read()
+            yield first, members
 
     def place(self, islands: NDArray[Any], places: NDArray[Any], genotypes: NDArray[Any]) -> None:
         """Puts solutions on islands, by global number, for `Search.start` to begin from."""
-        own = (islands >= self.islands.start) & (islands < self.islands.stop)
-        if own.any():
-            members = np.zeros(self.count, self.member)
-            slots = (islands[own] - self.islands.start) * self.size + places[own]
-            members["solution"][slots] = self.encoding.pack(genotypes[own])
-            members["arrived"][slots] = 1
-            self.arrays["members"].write(members)
+        slots = (islands - self.islands.start) * self.size + places
+        length = max(1, CHUNK_BYTES // self.member.itemsize)
+        for first in range(0, self.count, length):
+            members = np.zeros(min(length, self.count - first), self.member)
+            inside = (slots >= first) & (slots < first + len(members))
+            if inside.any():
+                members["solution"][slots[inside] - first] = self.encoding.pack(genotypes[inside])
+                members["arrived"][slots[inside] - first] = 1
+                self.arrays["members"].write(members, first)
 
     def carry_evaluations(self, counts: NDArray[Any]) -> None:
         """Sets each island's count of evaluations, before the search starts."""
-        by_member = np.zeros((len(self.islands), self.size), np.int64)
-        by_member[:, 0] = counts
-        self.arrays["evaluations"].write(by_member)
+        tallies = np.zeros((len(self.islands), self._walkers), TALLY)
+        tallies["evaluations"][:, 0] = counts
+        self.arrays["tallies"].write(tallies)
 
     def read_state(self) -> dict[str, NDArray[Any]]:
-        """Every array, with a row for each island."""
+        """Every array that resuming needs, with a row for each island."""
         rows = len(self.islands)
-        return {
-            name: array.read().reshape(rows, array.count // max(rows, 1))
-            for name, array in self.arrays.items()
-        }
+        return {name: self.arrays[name].read().reshape(rows, -1) for name in self.state_names}
 
     def write_state(self, state: Mapping[str, NDArray[np.uint8]]) -> None:
-        for name, array in self.arrays.items():
+        for name in self.state_names:
+            array = self.arrays[name]
             array.write(state[name].reshape(-1).view(array.dtype))

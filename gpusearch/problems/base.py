@@ -2,15 +2,18 @@
 
 import abc
 import functools
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.backends.base import Backend
+from gpusearch.errors import GpusearchError
 from gpusearch.files.text import Text
 from gpusearch.options import Options, option
+from gpusearch.problems.encoding import Encoding, Number, Score
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,43 +26,22 @@ class ReadOptions(Options):
     encoding: str | None = option(None, "the file's text encoding, if not Unicode or Windows-1252")
 
 
-class Encoding(abc.ABC):
-    """A problem as its kernels see it.
-
-    A solution has three forms. Users see `Solution`. A genotype is a vector of integers that does
-    not depend on the kernels, and logs keep it. Kernels hold it packed.
-    """
-
-    header: str
-    defines: Mapping[str, int | str]
-    wide: bool
-    instance: NDArray[np.void]  # One record, laid out as the kernels' `Instance`.
-    packed: np.dtype[Any]  # The kernels' `Solution`.
-    neighborhoods: tuple[str, ...]  # The default comes first.
-    most_moves: int  # No neighbourhood is larger.
-    effort: float  # The rough cost of one move, relative to a 20 x 20 job shop.
-
-    @abc.abstractmethod
-    def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]: ...
-
-    @abc.abstractmethod
-    def unpack(self, packed: NDArray[Any]) -> NDArray[Any]: ...
-
-
 class BaseProblem(abc.ABC):
     name: str
+    maximize = False
     _best_known: int | None = None  # Only ever shown to the user.
+    _notes: tuple[str, ...] = ()  # How its file was understood.
 
     @abc.abstractmethod
-    def evaluate(self, solution: Solution) -> int:
-        """The objective, by plain code that shares nothing with the kernels.
+    def evaluate(self, solution: Solution) -> Number:
+        """The objective, worked out in full and apart from any search.
 
         Raises InputError, naming the cause, if the solution is malformed or infeasible.
         """
 
     @property
     @abc.abstractmethod
-    def bound(self) -> int | None:
+    def bound(self) -> Number | None:
         """An objective that no solution can beat."""
 
     @abc.abstractmethod
@@ -68,7 +50,7 @@ class BaseProblem(abc.ABC):
     # The rest serves the package. It is not a promise to users.
 
     _kind: ClassVar[str]
-    _default_method: ClassVar[str]
+    _default_method: str
     _solution_depth: ClassVar[int]  # How deeply a solution's lists are nested.
 
     @abc.abstractmethod
@@ -78,8 +60,27 @@ class BaseProblem(abc.ABC):
     def _encoding(self) -> Encoding:
         return self._encode()
 
+    @functools.cached_property
+    def _vector_encoding(self) -> Encoding:
+        """For methods that work on a vector of genes."""
+        return self._encoding
+
     @abc.abstractmethod
     def _encode(self) -> Encoding: ...
+
+    @abc.abstractmethod
+    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
+        """As `evaluate` finds them. A problem that needs a compiler for that uses `backend`."""
+
+    def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
+        """The true score of a search's result."""
+        score = self._scores(genotype[None], backend)[0]
+        if score != claimed:
+            raise GpusearchError(
+                f"the kernels valued a solution at {claimed.objective}, but it is worth"
+                f" {score.objective}. Run `gpusearch doctor`, and please report this"
+            )
+        return score
 
     @abc.abstractmethod
     def _genotype(self, solution: Solution) -> NDArray[Any]: ...
@@ -98,6 +99,11 @@ class BaseProblem(abc.ABC):
     @abc.abstractmethod
     def _arrays(self) -> dict[str, NDArray[Any]]:
         """The whole instance, for the log."""
+
+    def _identity(self) -> str:
+        """Equal for equal instances."""
+        content = b"".join(array.tobytes() for _, array in sorted(self._arrays().items()))
+        return hashlib.sha256(content).hexdigest()[:12]
 
     @classmethod
     @abc.abstractmethod

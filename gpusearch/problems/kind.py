@@ -1,20 +1,56 @@
 """A kind of problem: its class, and the ways to come by an instance."""
 
-from collections.abc import Callable, Sequence
+import abc
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gpusearch.errors import InputError, unknown
+from gpusearch.errors import InputError, brief, unknown
 from gpusearch.files.text import Text, read_text
-from gpusearch.options import Options
+from gpusearch.options import Options, from_section
 from gpusearch.problems.base import BaseProblem, ReadOptions
 
 
 @dataclass(frozen=True)
-class Kind:
+class Kind(abc.ABC):
     problem: type[BaseProblem]
     summary: str
+
+    @abc.abstractmethod
+    def read(
+        self, source: str, select: int | str | None, options: Mapping[str, Any]
+    ) -> BaseProblem:
+        """`options` is the section `problem`."""
+
+    @abc.abstractmethod
+    def samples(self) -> list[BaseProblem]:
+        """For the self-test: a small one, then any that take other paths through the kernels."""
+
+
+@dataclass(frozen=True)
+class SizedKind(Kind):
+    """A test function, whose instance is its size."""
+
+    options: type[Options]
+    make: Callable[[int, Any], BaseProblem]
+
+    def read(
+        self, source: str, select: int | str | None, options: Mapping[str, Any]
+    ) -> BaseProblem:
+        if not (source.isascii() and source.isdecimal() and len(source) < 20):
+            raise InputError(
+                f"the instance of {self.problem._kind} is a number of bits, not {brief(source)}"
+            )
+        made = self.make(int(source), from_section(self.options, options, "problem"))
+        return _select(source, [made], select)
+
+    def samples(self) -> list[BaseProblem]:
+        return [self.make(150, self.options())]
+
+
+@dataclass(frozen=True)
+class FileKind(Kind):
     read_all: Callable[[Text], Sequence[BaseProblem]]
     rebuild: Callable[[str], BaseProblem | None]  # A published instance, by name.
     rebuilt_names: str
@@ -22,17 +58,22 @@ class Kind:
     size_options: tuple[str, ...]  # What the numbers of a size such as 20x10 mean.
     generate: Callable[[Any, int], BaseProblem]  # From a recipe and a seed.
     format: Callable[[Any, str], str]  # An instance's text, for a file name's suffix.
-    # Recipes for the self-test: a small one, then any that take other paths through the kernels.
-    samples: Sequence[Options]
+    sample_recipes: Sequence[Options]
 
-    def read(self, source: str, select: int | str | None, options: ReadOptions) -> BaseProblem:
+    def read(
+        self, source: str, select: int | str | None, options: Mapping[str, Any]
+    ) -> BaseProblem:
         """A file wins over a published name."""
+        encoding = from_section(ReadOptions, options, "problem").encoding
         path = Path(source).expanduser()
         if not path.is_file() and (rebuilt := self.rebuild(source)):
             return _select(source, [rebuilt], select)
         if not path.exists():
             raise InputError(f"{source}: no such file, nor one of {self.rebuilt_names}")
-        return _select(source, self.read_all(read_text(source, options.encoding)), select)
+        return _select(source, self.read_all(read_text(source, encoding)), select)
+
+    def samples(self) -> list[BaseProblem]:
+        return [self.generate(recipe, 1) for recipe in self.sample_recipes]
 
 
 def _select(source: str, problems: Sequence[BaseProblem], select: int | str | None) -> BaseProblem:

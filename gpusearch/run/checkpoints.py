@@ -76,7 +76,7 @@ class Checkpoints:
             share.failure = str(error)
 
     def _commit(self, shares: Sequence[Share], reason: str | None) -> Result:
-        result = result_of(self._setup, shares, reason)
+        result = result_of(self._setup, shares, reason, self._reporter.warn)
         failure = next((share.failure for share in shares if share.failure), None)
         try:
             if failure is None:
@@ -96,9 +96,12 @@ class Checkpoints:
             result=result,
             settings=self._setup.settings.to_mapping(),
             segments=self._segments,
-            history=History.merge([share.history for share in shares if share.history]),
+            history=History.merge(
+                [share.history for share in shares if share.history], result._problem.maximize
+            ),
             starts=self._starts,
             schedule=np.array(self._loop.schedule.trace, np.int64),
+            steps=self._loop.steps,
             repeatable=self._repeatable,
             fingerprint=self._setup.fingerprint,
             state={name: np.concatenate([state[name] for state in states]) for name in names},

@@ -38,10 +38,10 @@ class Context:
 class Plan:
     problem: BaseProblem
     settings: Settings
-    starts: NDArray[Any]  # Genotypes, best first.
+    starts: NDArray[Any]  # Genotypes.
     folder: LogFolder | None = None
     earlier: Contents | None = None  # The run to continue.
-    replayed_schedule: NDArray[Any] | None = None
+    replayed: Contents | None = None  # The run to repeat.
 
 
 @dataclass(frozen=True)
@@ -56,30 +56,39 @@ def execute(plan: Plan, context: Context) -> Outcome:
     with catch_signals() as signals:
         signals.searching |= world.size > 1  # A rank cannot leave on its own.
         check_agreement(world, plan.problem, plan.settings, plan.starts)
-        setup = set_up(plan.problem, plan.settings, context.machine, world, context.reporter)
+        setup = set_up(
+            plan.problem,
+            plan.settings,
+            context.machine,
+            world,
+            context.reporter,
+            plan.folder is not None,
+        )
         signals.searching = True
         loop = _begin(plan, setup, signals, context.reporter)
         if plan.folder is None:
             reason = _search(loop, None, context, signals)
             shares = world.gather(loop.share(with_history=False))
-            return _from_root(world, result_of(setup, shares, reason) if shares else None, None)
+            result = result_of(setup, shares, reason, context.reporter.warn) if shares else None
+            return _from_root(plan, world, result, None)
         checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
         loop.wants_checkpoint = checkpoints.is_due
         checkpoints.write(together=True)
         reason = _search(loop, checkpoints, context, signals)
         result = checkpoints.write(reason, together=True)
-        return _from_root(world, result, checkpoints.failure)
+        return _from_root(plan, world, result, checkpoints.failure)
 
 
 def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -> Loop:
     search, earlier = setup.search, plan.earlier
-    replay = plan.replayed_schedule is not None
-    trace = earlier.schedule if earlier else plan.replayed_schedule
-    schedule = Schedule(setup.settings.horizon, [] if trace is None else trace.tolist(), replay)
+    source = earlier or plan.replayed
+    trace = source.schedule.tolist() if source else []
+    schedule = Schedule(setup.settings.horizon, trace, replay=plan.replayed is not None)
     if earlier is None or plan.folder is None:
         loop = Loop(setup, Origin(), schedule, signals)
+        loop.limits.last_steps = plan.replayed.steps if plan.replayed else 0
         # Starts are dealt round the islands, so that each gets a good one.
-        starts = plan.starts[: setup.islands * search.population.size]
+        starts = _best_first(plan.starts, setup)[: setup.islands * search.population.size]
         places, islands = np.divmod(np.arange(len(starts)), setup.islands)
         search.population.place(islands, places, starts)
         search.start(0)
@@ -95,11 +104,21 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
             ):
                 plan.problem._solution(genotype)  # Nothing unchecked reaches a kernel.
         restore_state(search, state, result.iterations, exactly)
-        origin = Origin(result.iterations, result.total_iterations, result.seconds)
+        epochs = int(earlier.history.rows["epoch"][-1])
+        steps = earlier.steps if exactly else 0
+        origin = Origin(result.iterations, steps, epochs, result.total_iterations, result.seconds)
         loop = Loop(setup, origin, schedule, signals)
         loop.recorder.restore(earlier.history)
     loop.begin()
     return loop
+
+
+def _best_first(genotypes: NDArray[Any], setup: Setup) -> NDArray[Any]:
+    if len(genotypes) < 2:
+        return genotypes
+    scores = setup.problem._scores(genotypes, setup.search.population.backend)
+    orders = [score.order(setup.problem.maximize) for score in scores]
+    return genotypes[sorted(range(len(orders)), key=orders.__getitem__)]
 
 
 def _search(
@@ -122,6 +141,10 @@ def _search(
                 break
     finally:
         reporter.end()
+    if loop.saw_nan and loop.setup.world.rank == 0:
+        reporter.warn(
+            "the objective or the violation was NaN for some solutions, which ranked worst"
+        )
 
     def while_others_finish() -> None:
         if signals.received:
@@ -132,7 +155,12 @@ def _search(
     return loop.coordination.finish(reason, while_others_finish)
 
 
-def _from_root(world: World, result: Result | None, log_failure: str | None) -> Outcome:
-    result, log_failure = world.broadcast((result, log_failure))
-    assert result is not None
-    return Outcome(result, log_failure)
+def _from_root(plan: Plan, world: World, result: Result | None, log_failure: str | None) -> Outcome:
+    """The problem stays behind, since a Python objective cannot be sent."""
+    fields = (
+        {name: value for name, value in vars(result).items() if name != "_problem"}
+        if result
+        else {}
+    )
+    fields, log_failure = world.broadcast((fields, log_failure))
+    return Outcome(Result(**fields, _problem=plan.problem), log_failure)

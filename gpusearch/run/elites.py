@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.methods.population import Population
+from gpusearch.problems.encoding import Score
 
 KEPT = 10
-CHUNK_BYTES = 2**24
 
 
 @dataclass(frozen=True, order=True)
@@ -21,6 +21,7 @@ class Elite:
     iteration: int
     island: int
     place: tuple[int, int]
+    score: Score = field(compare=False)
     genotype: NDArray[Any] = field(compare=False)
 
 
@@ -35,23 +36,25 @@ def best_distinct(candidates: Iterable[Elite]) -> list[Elite]:
 
 
 def own_elites(population: Population) -> list[Elite]:
-    """Reads the population a chunk at a time, so that the host needs no copy of it."""
     elites: list[Elite] = []
-    chunk = max(1, CHUNK_BYTES // population.member.itemsize)
-    for source, name in enumerate(("records", "members", "finds")):
-        array = population.arrays[name]
-        size = array.count // max(len(population.islands), 1)
-        for first in range(0, array.count, chunk):
-            members = array.read(first, min(first + chunk, array.count))
+    sources = [name for name in ("records", "members", "finds") if name in population.arrays]
+    for source, name in enumerate(sources):
+        size = 1 if name == "records" else population.size
+        for first, members in population.chunks(name):
+            order = np.lexsort((members["iteration"], members["cost"]))
+            # Copies of one solution, as in a converged population, need not each be unpacked.
+            solutions = np.ascontiguousarray(members["solution"][order])
+            rows = solutions.view((np.void, solutions[0].nbytes)).ravel()
             candidates = (
                 Elite(
                     int(members["cost"][i]),
                     int(members["iteration"][i]),
                     population.islands[(first + i) // size],
                     (source, (first + i) % size),
+                    Score(members["objective"][i].item(), members["violation"][i].item()),
                     population.encoding.unpack(members["solution"][i : i + 1])[0],
                 )
-                for i in map(int, np.lexsort((members["iteration"], members["cost"])))
+                for i in order[np.sort(np.unique(rows, return_index=True)[1])].tolist()
             )
             elites = best_distinct(sorted(elites + best_distinct(candidates)))
     return elites

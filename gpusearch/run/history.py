@@ -9,29 +9,18 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.cluster.migration import MIGRANT
+from gpusearch.cluster.migration import migrant_type
+from gpusearch.methods.base import Search
+from gpusearch.problems.encoding import Score
 
 PHASES = ("search", "breeding", "migration", "waiting", "logging")
 ROW = np.dtype([("epoch", np.int64), ("iteration", np.int64), ("seconds", np.float64)])
-CELL = np.dtype(
-    [("best", np.int64), ("mean", np.float64), ("diversity", np.float64), ("evaluations", np.int64)]
-    + [(f"{phase}_seconds", np.float32) for phase in PHASES]
-)
-IMPROVEMENT = np.dtype(
-    [
-        ("iteration", np.int64),
-        ("seconds", np.float64),
-        ("objective", np.int64),
-        ("evaluations", np.int64),
-        ("island", np.int64),
-    ]
-)
 
 Entry = TypeVar("Entry")
-Row = tuple[tuple[int, int, float], NDArray[np.void]]
+Row = tuple[int, int, float]
 
 MOST_ROWS = 2048
-MOST_CELLS = 200_000
+MOST_CELL_BYTES = 12 * 2**20
 MOST_MIGRANTS = 200_000
 
 
@@ -45,7 +34,7 @@ class History:
     migrations: NDArray[np.void]
 
     @staticmethod
-    def merge(parts: Sequence["History"]) -> "History":
+    def merge(parts: Sequence["History"], maximize: bool) -> "History":
         """Joins ranks. One that is behind, as in asynchronous mode, repeats its last values."""
         longest = max(parts, key=lambda part: int(part.rows["iteration"][-1]))
         rows = longest.rows.copy()
@@ -54,12 +43,18 @@ class History:
             at = np.searchsorted(part.rows["iteration"], rows["iteration"], side="right") - 1
             cells.append(part.cells[at])
             rows["seconds"] = np.maximum(rows["seconds"], part.rows["seconds"][at])
-        improvements = np.sort(np.concatenate([p.improvements for p in parts]), order="seconds")
-        best = np.minimum.accumulate(improvements["objective"])
-        is_new = np.concatenate([[True], best[1:] < best[:-1]])[: len(best)]
+        found = np.concatenate([part.improvements for part in parts])
+        found = found[np.argsort(found["seconds"], kind="stable")]
+        orders = [
+            Score(*score).order(maximize) for score in found[["objective", "violation"]].tolist()
+        ]
+        better: list[int] = []
+        for position, order in enumerate(orders):
+            if not better or order < orders[better[-1]]:
+                better.append(position)
         migrations = np.concatenate([part.migrations for part in parts])
         migrations = migrations[np.argsort(migrations["iteration"], kind="stable")]
-        return History(rows, np.concatenate(cells, axis=1), improvements[is_new], migrations)
+        return History(rows, np.concatenate(cells, axis=1), found[better], migrations)
 
 
 class Thinned(Generic[Entry]):
@@ -98,35 +93,64 @@ class Stopwatch:
 class Recorder:
     """One rank's history. What is kept depends only on epoch and round numbers."""
 
-    def __init__(self, own: range, islands: int, migration_interval: int, migrants: int) -> None:
+    def __init__(
+        self, search: Search, islands: int, migration_interval: int, migrants: int
+    ) -> None:
         self.stopwatch = Stopwatch()
-        self._own = own
+        self._search = search
+        self._own = search.population.islands
         self._interval = migration_interval
-        self._rows = Thinned[Row](max(8, min(MOST_ROWS, MOST_CELLS // islands)))
+        value = search.population.encoding.value
+        self._migrant = migrant_type(value)
+        self._improvement = np.dtype(
+            {
+                "names": [
+                    "iteration",
+                    "seconds",
+                    "objective",
+                    "violation",
+                    "evaluations",
+                    "island",
+                ],
+                "formats": [np.int64, np.float64, value, np.float64, np.int64, np.int64],
+            }
+        )
+        cell = np.dtype(
+            [
+                ("best", value),
+                *((name, np.float64) for name in ("violation", "mean", "diversity")),
+                ("evaluations", np.int64),
+                *((f"{phase}_seconds", np.float32) for phase in PHASES),
+                *((name, search.columns[name]) for name in search.columns.names or ()),
+            ]
+        )
+        most_rows = MOST_CELL_BYTES // (islands * cell.itemsize)
+        self._rows = Thinned[tuple[Row, NDArray[np.void]]](max(4, min(MOST_ROWS, most_rows)))
         self._rounds = Thinned[NDArray[np.void]](max(2, min(MOST_ROWS, MOST_MIGRANTS // migrants)))
         self._improvements: list[tuple[Any, ...]] = []
-        self._earlier = np.zeros(len(own), CELL)
+        self._earlier = np.zeros(len(self._own), cell)
 
     def restore(self, history: History) -> None:
         own = self._own
-        cells = history.cells[:, own.start : own.stop]
+        cells = _converted(history.cells[:, own.start : own.stop], self._earlier.dtype)
         for row, values in zip(history.rows.tolist(), cells, strict=True):
             # A row at a stopping point repeats an epoch number, and is dropped for that.
             self._rows.add(row[0], (row, values.copy()))
         self._earlier = cells[-1].copy()
         destination = history.migrations["destination"]
         arrived = history.migrations[(destination >= own.start) & (destination < own.stop)]
+        arrived = _converted(arrived, self._migrant)
         iterations, first = np.unique(arrived["iteration"], return_index=True)
         for iteration, migrants in zip(iterations, np.split(arrived, first[1:]), strict=False):
             self.add_migrants(int(iteration), migrants)
         if own.start == 0:
-            self._improvements = history.improvements.tolist()
+            self._improvements = _converted(history.improvements, self._improvement).tolist()
 
     def wants_row(self, epoch: int) -> bool:
         return self._rows.wants(epoch)
 
-    def add_row(self, epoch: int, iteration: int, seconds: float, summaries: NDArray[Any]) -> None:
-        self._rows.add(epoch, ((epoch, iteration, seconds), self._cells(summaries)))
+    def add_row(self, row: Row, summaries: NDArray[Any]) -> None:
+        self._rows.add(row[0], (row, self._cells(summaries)))
 
     def add_migrants(self, iteration: int, migrants: NDArray[np.void]) -> None:
         self._rounds.add(iteration // self._interval - 1, migrants)
@@ -134,22 +158,37 @@ class Recorder:
     def add_improvement(self, *values: float) -> None:
         self._improvements.append(values)
 
-    def history(
-        self, epoch: int, iteration: int, seconds: float, summaries: NDArray[Any]
-    ) -> History:
-        rows = [row for row in self._rows.entries.values() if row[0][1] < iteration]
-        rows.append(((epoch, iteration, seconds), self._cells(summaries)))
+    def history(self, now: Row, summaries: NDArray[Any]) -> History:
+        rows = list(self._rows.entries.values())
+        cells = self._cells(summaries)
+        # In the middle of an iteration, only the evaluations show that the run has moved on.
+        if rows[-1][0][1] == now[1] and np.array_equal(
+            rows[-1][1]["evaluations"], cells["evaluations"]
+        ):
+            rows.pop()
+        rows.append((now, cells))
         return History(
             np.array([row for row, _ in rows], ROW),
-            np.stack([cells for _, cells in rows]),
-            np.array(self._improvements, IMPROVEMENT),
-            np.concatenate([np.zeros(0, MIGRANT), *self._rounds.entries.values()]),
+            np.stack([values for _, values in rows]),
+            np.array(self._improvements, self._improvement),
+            np.concatenate([np.zeros(0, self._migrant), *self._rounds.entries.values()]),
         )
 
     def _cells(self, summaries: NDArray[Any]) -> NDArray[np.void]:
-        cells = self._earlier.copy()
-        for name in ("best", "mean", "diversity", "evaluations"):
+        cells, statistics = self._earlier.copy(), self._search.statistics()
+        cells["best"] = summaries["objective"]
+        for name in ("violation", "mean", "diversity", "evaluations"):
             cells[name] = summaries[name]
+        for name in statistics.dtype.names or ():
+            cells[name] = statistics[name]
         for phase, seconds in self.stopwatch.seconds.items():
             cells[f"{phase}_seconds"] += seconds
         return cells
+
+
+def _converted(table: NDArray[np.void], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    """By column name. A column that an earlier version did not write is zero."""
+    converted = np.zeros(table.shape, dtype)
+    for name in set(table.dtype.names or ()) & set(dtype.names or ()):
+        converted[name] = table[name]
+    return converted

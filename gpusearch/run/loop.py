@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusearch.cluster.migration import Migrator
+from gpusearch.methods.population import standing_fields
+from gpusearch.problems.encoding import Score
 from gpusearch.result import Progress
 from gpusearch.run.coordination import Entry, Lockstep, Pool
 from gpusearch.run.elites import own_elites
@@ -21,16 +23,10 @@ from gpusearch.run.snapshot import Share
 
 DIVERSITY_SAMPLE = 8
 
-# What each rank tells the others after a launch. It sorts by the best solution.
-STATUS = np.dtype(
-    [
-        *((name, np.int64) for name in ("best", "found", "island")),
-        *((name, np.int64) for name in ("evaluations", "total_iterations", "length")),
-        ("seconds", np.float64),
-        ("signalled", np.int64),
-        ("wants_checkpoint", np.int64),
-    ]
-)
+# What each rank tells the others after a launch, besides its best solution.
+_COUNTS = ("evaluations", "total_iterations", "iterations_next", "steps_next")
+_FLAGS = ("signalled", "wants_checkpoint", "saw_nan")
+STATUS = [*((name, np.int64) for name in _COUNTS + _FLAGS), ("seconds", np.float64)]
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,8 @@ class Origin:
     """Where this process takes the run up."""
 
     iterations: int = 0
+    steps: int = 0
+    epochs: int = 0
     total_iterations: int = 0
     seconds: float = 0.0
 
@@ -51,68 +49,73 @@ class Loop:
         self.schedule = schedule
         self._origin = origin
         self._signals = signals
-        self._search = setup.search
-        self._population = setup.search.population
+        self._search = search = setup.search
+        self._population = population = search.population
         self.is_asynchronous = settings.migration.asynchronous and world.size > 1
         self.coordination = (Pool if self.is_asynchronous else Lockstep)(world, setup.islands)
         islands = self.coordination.islands
 
         migration = settings.migration
         migrates = self.is_asynchronous or (migration.topology != "none" and setup.islands > 1)
-        self._interval = migration.interval if migrates and migration.interval else None
-        self._epochs = Epochs(self._search.epoch, self._interval or self._search.epoch)
+        self._interval = migration.interval if migrates else None
+        self._epochs = Epochs(search.epoch, search.ramp, self._interval)
         self._migrator = Migrator(
-            self._population, self.coordination.peers, islands, migration, setup.seed
+            population, self.coordination.peers, islands, migration, setup.seed
         )
         edges = len(migration.topology) if isinstance(migration.topology, tuple) else 0
         migrants = migration.count * max(setup.islands, edges)
-        self.recorder = Recorder(
-            self._population.islands, setup.islands, self._interval or 1, migrants
-        )
+        self.recorder = Recorder(search, setup.islands, self._interval or 1, migrants)
 
         budget = settings.budget
         if budget.evaluations is not None:
             own_part = -(-budget.evaluations * len(islands) // setup.islands)
             budget = dataclasses.replace(budget, evaluations=own_part)
-        self.limits = Limits(budget, len(islands) * self._search.most_evaluations)
-        self._pacer = Pacer()
-        self._iteration = origin.iterations
-        self._best: int | None = None
-        self._began = time.perf_counter()
+        most_evaluations = len(islands) * search.most_evaluations
+        self.limits = Limits(budget, setup.problem.maximize, most_evaluations, search.epoch)
+        self._iteration_pacer, self._step_pacer = Pacer(), Pacer()
+        self._iteration, self._epoch = origin.iterations, origin.epochs
+        self.steps = origin.steps  # Into the next iteration, if that spans launches.
+        self._iteration_began = self._began = time.perf_counter()
+        self._best_cost: int | None = None
         self.wants_checkpoint: Callable[[], bool] = lambda: False
 
     def begin(self) -> None:
         """Takes stock once the population is in place."""
-        self._population.summarize(DIVERSITY_SAMPLE)
-        self._summaries = self._population.summaries()
+        self._summaries = self._population.summarize(DIVERSITY_SAMPLE)
         self._agree()
         self._add_row()
 
     def reason_to_stop(self) -> str | None:
-        ends_epoch = self._epochs.next_end(self._iteration - 1) == self._iteration
-        reason = self.limits.reason(self.progress, self._last_improvement, ends_epoch)
-        return reason or self.coordination.told_to_stop or ("signal" if self._signalled else None)
+        reason = self.limits.reason(self.progress, self._last_improvement, self.steps)
+        signalled = "signal" if self._ranks["signalled"].any() else None
+        return reason or self.coordination.told_to_stop or signalled
+
+    @property
+    def checkpoint_is_due(self) -> bool:
+        return bool(self._ranks["wants_checkpoint"].any())
+
+    @property
+    def saw_nan(self) -> bool:
+        return bool(self._ranks["saw_nan"].any())
 
     def launch(self) -> None:
-        begin, boundary = self._iteration, self._epochs.next_end(self._iteration)
-        end = min(
-            begin + self._length,
-            boundary,
-            self.limits.furthest(self.progress, self._last_improvement),
-        )
-        began = time.perf_counter()
+        boundary = self._epochs.next_end(self._iteration)
+        length = int(self._ranks["iterations_next"].min())
         with self.recorder.stopwatch.phase("search"):
-            self._search.advance(begin, end)
-            self._population.summarize()
-            self._summaries = self._population.summaries()
-        self._pacer.observe(end - begin, time.perf_counter() - began)
-        self._iteration = end
-        if end == boundary:
+            if self._search.has_steps and (
+                self.steps or length == 1 or self.limits.counts_steps(self.progress)
+            ):
+                self._make_steps()
+            else:
+                furthest = self.limits.furthest(self.progress, self._last_improvement)
+                self._make_iterations(min(self._iteration + length, boundary, furthest))
+        ends_epoch = self._iteration == boundary
+        if ends_epoch:
             self._end_epoch()
         self._agree()
-        if end == boundary:
+        if ends_epoch:
             self._add_row()
-            self.schedule.begin_epoch(self._epochs.ended_by(end), self.progress)
+            self.schedule.begin_epoch(self._epoch, self.progress)
 
     def share(self, with_history: bool) -> Share:
         with self.recorder.stopwatch.phase("logging"):
@@ -125,25 +128,48 @@ class Loop:
                 own_elites(self._population),
             )
             if with_history:
-                self._population.summarize(DIVERSITY_SAMPLE)
-                share.history = self.recorder.history(*self._row(), self._population.summaries())
+                summaries = self._population.summarize(DIVERSITY_SAMPLE)
+                share.history = self.recorder.history(self._row(), summaries)
         return share
+
+    def _make_iterations(self, end: int) -> None:
+        began = time.perf_counter()
+        self._search.advance(self._iteration, end, self.schedule.stage(self._epoch))
+        self._summaries = self._population.summarize()
+        self._iteration_pacer.observe(end - self._iteration, time.perf_counter() - began)
+        self._iteration = end
+
+    def _make_steps(self) -> None:
+        """Works on an iteration that may be too long for one launch."""
+        began = time.perf_counter()
+        self._iteration_began = self._iteration_began if self.steps else began
+        steps = min(
+            int(self._ranks["steps_next"].min()), self.limits.most_steps(self.progress, self.steps)
+        )
+        self._search.advance_steps(self._iteration, steps)
+        self._summaries = self._population.summarize()
+        if self.coordination.peers.share(np.array([self._summaries["busy"].any()])).any():
+            self._step_pacer.observe(steps, time.perf_counter() - began)
+            self.steps += steps
+        else:
+            self._iteration_pacer.observe(1, time.perf_counter() - self._iteration_began)
+            self._iteration, self.steps = self._iteration + 1, 0
 
     def _end_epoch(self) -> None:
         phase, iteration = self.recorder.stopwatch.phase, self._iteration
-        epochs = self._epochs.ended_by(iteration)
-        migrates = self._interval and iteration % self._interval == 0
+        migrates = bool(self._interval and iteration % self._interval == 0)
         with phase("breeding"):
-            self._search.settle(self.schedule.stage(epochs - 1))
+            self._search.settle(self.schedule.stage(self._epoch))
             if migrates:
                 self._population.backend.synchronize()
         if self._interval and migrates:
             with phase("migration"):
                 self._migrate(iteration // self._interval - 1)
+        self._epoch += 1
         with phase("breeding"):
-            self._search.renew(iteration)
-            self._population.summarize(DIVERSITY_SAMPLE if self.recorder.wants_row(epochs) else 0)
-            self._summaries = self._population.summaries()
+            self._search.renew(iteration, migrates)
+            sample = DIVERSITY_SAMPLE if self._wants_row() else 0
+            self._summaries = self._population.summarize(sample)
 
     def _migrate(self, round_number: int) -> None:
         migrants = self._migrator.migrate(round_number, self._iteration)
@@ -160,39 +186,38 @@ class Loop:
         return island, self._population.arrays["records"].read(row, row + 1)
 
     def _agree(self) -> None:
+        population = self._population
         seconds = self._origin.seconds + time.perf_counter() - self._began
-        time_limit = self.limits.budget.time
+        left = None if self.limits.budget.time is None else self.limits.budget.time - seconds
         status = (
-            *self._population.standing(self._summaries)[0].tolist(),
+            *population.standing(self._summaries)[0].tolist(),
             self._summaries["evaluations"].sum(),
             self._own_total_iterations(),
-            self._pacer.length(None if time_limit is None else time_limit - seconds),
-            seconds,
+            self._iteration_pacer.length(left),
+            self._step_pacer.length(left),
             self._signals.received,
             self.wants_checkpoint(),
+            population.encoding.inspect(population.uploaded),
+            seconds,
         )
         with self.recorder.stopwatch.phase("waiting"):
             self.coordination.poll()
-            ranks = self.coordination.peers.share(np.array([status], STATUS))
-        best, found, island, *_ = min(ranks.tolist())
-        self.progress = Progress(
-            objective=best,
+            record = np.array([status], standing_fields(population.encoding) + STATUS)
+            self._ranks = ranks = self.coordination.peers.share(record)
+        cost, self._last_improvement, island, objective, violation, *_ = min(ranks.tolist())
+        self.progress = progress = Progress(
+            objective=objective,
+            feasible=Score(objective, violation).is_feasible,
             bound=self.setup.problem.bound,
             iterations=self._iteration,
             total_iterations=int(ranks["total_iterations"].sum()),
             evaluations=int(ranks["evaluations"].sum()),
             seconds=float(ranks["seconds"].max()),
         )
-        self._last_improvement = found
-        self._length = int(ranks["length"].min())
-        self._signalled = bool(ranks["signalled"].any())
-        self.checkpoint_is_due = bool(ranks["wants_checkpoint"].any())
-        if best != self._best and island in self._population.islands:
-            progress = self.progress
-            self.recorder.add_improvement(
-                found, progress.seconds, best, progress.evaluations, island
-            )
-        self._best = best
+        if cost != self._best_cost and island in population.islands:
+            when = self._last_improvement, progress.seconds
+            self.recorder.add_improvement(*when, objective, violation, progress.evaluations, island)
+        self._best_cost = cost
 
     def _own_total_iterations(self) -> int:
         walkers = len(self._population.islands) * self._search.walkers
@@ -200,8 +225,11 @@ class Loop:
         return earlier + (self._iteration - self._origin.iterations) * walkers
 
     def _row(self) -> tuple[int, int, float]:
-        return self._epochs.ended_by(self._iteration), self._iteration, self.progress.seconds
+        return self._epoch, self._iteration, self.progress.seconds
+
+    def _wants_row(self) -> bool:
+        return self.setup.is_logged and self.recorder.wants_row(self._epoch)
 
     def _add_row(self) -> None:
-        if self.recorder.wants_row(self._epochs.ended_by(self._iteration)):
-            self.recorder.add_row(*self._row(), self._summaries)
+        if self._wants_row():
+            self.recorder.add_row(self._row(), self._summaries)

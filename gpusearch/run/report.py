@@ -13,12 +13,17 @@ if TYPE_CHECKING:
 
 
 class Reporter:
-    """Says nothing but warnings."""
+    """Says nothing but warnings, and each of those once."""
+
+    def __init__(self) -> None:
+        self._warned: set[str] = set()
 
     def note(self, text: str) -> None: ...
 
     def warn(self, text: str) -> None:
-        print(f"warning: {text}", file=sys.stderr, flush=True)
+        if text not in self._warned:
+            self._warned.add(text)
+            print(f"warning: {text}", file=sys.stderr, flush=True)
 
     def begin(self, problem: BaseProblem, budget: Budget, progress: Progress) -> None:
         self._problem = problem
@@ -43,14 +48,15 @@ class Reporter:
     def _describe(self, progress: Progress) -> str:
         seconds = max(progress.seconds - self._first.seconds, 1e-9)
         rate = (progress.total_iterations - self._first.total_iterations) / seconds
+        best = progress.objective
         parts = [
-            f"best {progress.objective}",
-            describe_gap(progress.objective, self._problem),
+            f"best {best}" if isinstance(best, int) else f"best {best:.10g}",
+            describe_gap(progress.objective, self._problem) if progress.feasible else "infeasible",
             f"{_compact(rate)} iterations/s",
         ]
         if share := self._share_done(progress):
             parts.append(f"{_duration(seconds * (1 - share) / share)} left")
-        return ", ".join(parts)
+        return ", ".join(filter(None, parts))
 
 
 class LineReporter(Reporter):

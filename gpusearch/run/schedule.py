@@ -1,7 +1,6 @@
 """A run's epochs, and where each stands in the horizon."""
 
 import bisect
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,17 +14,22 @@ STEPS = 256
 
 @dataclass(frozen=True)
 class Epochs:
-    """An epoch ends at each multiple of the method's length, and at each migration."""
+    """An epoch ends at each multiple of the method's length, and at each migration.
+
+    With a ramp, epochs begin one iteration long, and double in length after every so many.
+    """
 
     length: int
-    interval: int
+    ramp: int = 0
+    interval: int | None = None
 
     def next_end(self, iteration: int) -> int:
-        return min((iteration // period + 1) * period for period in (self.length, self.interval))
-
-    def ended_by(self, iteration: int) -> int:
-        both = iteration // math.lcm(self.length, self.interval)
-        return iteration // self.length + iteration // self.interval - both
+        length = self.length
+        if self.ramp:
+            length = min(length, 1 << max((iteration // self.ramp).bit_length() - 1, 0))
+        return min(
+            (iteration // period + 1) * period for period in (length, self.interval or length)
+        )
 
 
 class Schedule:

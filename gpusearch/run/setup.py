@@ -5,6 +5,7 @@ import hashlib
 import platform
 import secrets
 import socket
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,14 +14,14 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import choose_backend
-from gpusearch.backends.cuda import CudaBackend
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
 from gpusearch.errors import InputError
 from gpusearch.methods.base import Resources, Search
-from gpusearch.methods.population import Layout, Population
+from gpusearch.methods.population import Layout, Population, member_type
 from gpusearch.options import with_defaults
-from gpusearch.problems.base import BaseProblem, Encoding
+from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.encoding import Encoding
 from gpusearch.run.report import Reporter
 from gpusearch.settings import DEFAULT_SECONDS, Machine, Settings, Start
 from gpusearch.version import __version__
@@ -37,6 +38,7 @@ class Setup:
     search: Search
     islands: int
     seed: int
+    is_logged: bool
     state_bytes: int  # Of the whole run.
     fingerprint: str  # Equal only where raw state means the same.
     hardware: list[dict[str, Any]]  # Of each rank.
@@ -44,11 +46,14 @@ class Setup:
 
 def resolve(problem: BaseProblem, settings: Settings) -> Settings:
     """Fills in all that does not depend on the hardware."""
-    method, budget = settings.method._resolve(problem._encoding), settings.budget
+    method, budget = (
+        settings.method._resolve(settings.method._encoding_of(problem)),
+        settings.budget,
+    )
     if not budget.is_limited:
         budget = dataclasses.replace(budget, time=DEFAULT_SECONDS)
     migration = with_defaults(
-        settings.migration, topology=method._topology, interval=method._migration_interval
+        settings.migration, topology=method._topology, interval=method._migration_interval()
     )
     horizon = settings.horizon.resolve(budget)
     return dataclasses.replace(
@@ -61,8 +66,8 @@ def check_agreement(
 ) -> None:
     if world.size == 1:
         return
-    instance = _digest(*problem._arrays().values())
-    own = {"version": __version__, "instance": instance, "start": _digest(starts)}
+    instance, start = problem._identity(), hashlib.sha256(starts.tobytes()).hexdigest()[:12]
+    own = {"version": __version__, "instance": instance, "start": start}
     own |= settings.to_mapping()
     everyone = world.all_gather(own)
     for rank, other in enumerate(everyone):
@@ -72,36 +77,33 @@ def check_agreement(
                 raise InputError(f"the ranks disagree on {key}: {difference}")
 
 
-def _digest(*arrays: NDArray[Any]) -> str:
-    return "checksum " + hashlib.sha256(b"".join(a.tobytes() for a in arrays)).hexdigest()[:12]
-
-
 def set_up(
-    problem: BaseProblem, settings: Settings, machine: Machine, world: World, reporter: Reporter
+    problem: BaseProblem,
+    settings: Settings,
+    machine: Machine,
+    world: World,
+    reporter: Reporter,
+    is_logged: bool,
 ) -> Setup:
-    encoding, method = problem._encoding, settings.method
-    placement = place(world)
-    threads = machine.threads or placement.threads
-    backend, why = choose_backend(machine.backend, threads, placement.gpu_position)
-    reporter.note(f"backend {backend.name} ({why}): {backend.description}")
-    if isinstance(backend, CudaBackend) and placement.gpu_position >= backend.device_count > 1:
-        reporter.warn(f"rank {world.rank} shares {backend.description} with another rank")
+    method = settings.method
+    encoding = method._encoding_of(problem)
+    backend, sharers, hardware = _take_hardware(machine, world, reporter)
+    encoding.prepare(backend)
     program = method._program(encoding)
-    module = backend.compile(program)
-    layout = Layout.of(module, encoding, *method._state(module))
+    module = encoding.compile(backend, program)
 
-    teams = module.concurrent_teams(method._hot_kernel)
-    free = backend.free_bytes() // (placement.neighbors if backend.name == "cpu" else 1)
-    room = int(USABLE_SHARE * free) - module.workspace_bytes(teams)
-    everyone = world.all_gather((teams, room, _describe(backend)))
-    teams, room = min(rank[0] for rank in everyone), min(rank[1] for rank in everyone)
-    hardware = [rank[2] for rank in everyone]
+    def layout_of(size: int) -> Layout:
+        return method._layout(module, encoding, size).with_common(encoding, size)
+
+    teams = module.concurrent_teams(method._hot_kernel())
+    room = int(USABLE_SHARE * backend.free_bytes() / sharers) - module.workspace_bytes(teams)
+    teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))
     is_gpu = all(rank["backend"] == "cuda" for rank in hardware)
     resources = Resources(
         world.size, teams * world.size, is_gpu, settings.horizon.time, settings.start.islands
     )
-    islands, size = _sizes(settings, encoding, resources, layout, room)
-    _check_migration(settings, islands, size, world)
+    islands, size = _sizes(settings, encoding, resources, layout_of, room)
+    check_migration(settings, islands, size, world.size)
     seed = settings.start.seed
     seed = world.broadcast(secrets.randbits(32) if seed is None else seed)
     settings = dataclasses.replace(
@@ -114,27 +116,63 @@ def set_up(
     if islands < world.size and world.rank == 0:
         reporter.warn(f"with {shape}, some ranks stay idle; raise --islands")
     own = world.islands_of(world.rank, islands)
-    population = Population(backend, module, encoding, layout, own, size, seed)
-    fingerprint = hashlib.sha256((__version__ + program.source()).encode()).hexdigest()
-    search = method._search(population, encoding)
-    state_bytes = islands * layout.island_bytes(size)
+    population = Population(backend, module, encoding, layout_of(size), own, size, seed)
     return Setup(
-        problem, settings, world, search, islands, seed, state_bytes, fingerprint, hardware
+        problem=problem,
+        settings=settings,
+        world=world,
+        search=method._search(population, is_logged),
+        islands=islands,
+        seed=seed,
+        is_logged=is_logged,
+        state_bytes=islands * layout_of(size).island_bytes(working=False),
+        fingerprint=hashlib.sha256((__version__ + program.source()).encode()).hexdigest(),
+        hardware=hardware,
     )
 
 
+def _take_hardware(
+    machine: Machine, world: World, reporter: Reporter
+) -> tuple[Backend, int, list[dict[str, Any]]]:
+    """This rank's backend, how many ranks share its memory, and every rank's description."""
+    placement = place(world)
+    threads = machine.threads or placement.threads
+    backend, why = choose_backend(machine.backend, threads, placement.gpu_position)
+    reporter.note(f"backend {backend.name} ({why}): {backend.description}")
+    sharers = world.on_node(backend.identity)[1].count(backend.identity)
+    if world.size == 1 and backend.name == "cpu":
+        sharers = placement.neighbors
+    hardware, whys, shared = zip(*world.all_gather((_describe(backend), why, sharers)), strict=True)
+    names = [rank["backend"] for rank in hardware]
+    if world.rank == 0 and len(set(names)) > 1:
+        rank = names.index("cpu")
+        reporter.warn(
+            f"rank {rank} on {hardware[rank]['host']} runs on a CPU ({whys[rank]}), and sets the"
+            " size and pace for the ranks on GPUs. With --backend cuda this is an error"
+        )
+    if world.rank == 0 and any(
+        name == "cuda" and count > 1 for name, count in zip(names, shared, strict=True)
+    ):
+        reporter.warn("some ranks share a GPU; start one rank for each GPU")
+    return backend, sharers, list(hardware)
+
+
 def _sizes(
-    settings: Settings, encoding: Encoding, resources: Resources, layout: Layout, room: int
+    settings: Settings,
+    encoding: Encoding,
+    resources: Resources,
+    layout_of: Callable[[int], Layout],
+    room: int,
 ) -> tuple[int, int]:
     """What the user chose must fit in memory. What we choose shrinks until it does."""
     chosen = settings.start
     islands, size = settings.method._sizes(encoding, resources)
     if chosen.population:
         islands, size = chosen.islands or 1, chosen.population
-    mailbox = 3 * settings.migration.count * layout.per_member["members"].itemsize
+    mailbox = 3 * settings.migration.count * member_type(encoding).itemsize
 
     def needed() -> int:
-        return -(-islands // resources.ranks) * (layout.island_bytes(size) + mailbox)
+        return -(-islands // resources.ranks) * (layout_of(size).island_bytes() + mailbox)
 
     while needed() > room and not chosen.islands and islands > resources.ranks:
         islands = resources.ranks * (islands // resources.ranks * 3 // 4)
@@ -150,7 +188,7 @@ def _sizes(
     return islands, size
 
 
-def _check_migration(settings: Settings, islands: int, size: int, world: World) -> None:
+def check_migration(settings: Settings, islands: int, size: int, ranks: int) -> None:
     migration = settings.migration
     if migration.count > size:
         message = f"migration.count is {migration.count}, but an island has {size} members"
@@ -160,8 +198,8 @@ def _check_migration(settings: Settings, islands: int, size: int, world: World) 
         if highest >= islands:
             message = f"the topology names island {highest}, but they go from 0 to {islands - 1}"
             raise InputError(message).about("migration.topology")
-    if migration.asynchronous and islands < world.size:
-        raise InputError(f"asynchronous migration needs an island for each of {world.size} ranks")
+    if migration.asynchronous and islands < ranks:
+        raise InputError(f"asynchronous migration needs an island for each of {ranks} ranks")
 
 
 def _describe(backend: Backend) -> dict[str, Any]:

@@ -1,16 +1,15 @@
 """A run at one moment: each rank's share of it, and the state that resuming needs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.errors import GpusearchError
 from gpusearch.methods.base import Search
 from gpusearch.methods.population import Population
-from gpusearch.result import Result
+from gpusearch.result import Result, reaches
 from gpusearch.run.elites import Elite, best_distinct
 from gpusearch.run.history import History
 from gpusearch.run.setup import Setup
@@ -34,23 +33,28 @@ class Share:
     failure: str | None = None  # Why that file could not be written.
 
 
-def result_of(setup: Setup, shares: Sequence[Share], reason: str | None) -> Result:
+def result_of(
+    setup: Setup, shares: Sequence[Share], reason: str | None, warn: Callable[[str], None]
+) -> Result:
     problem = setup.problem
     elites = best_distinct(sorted(elite for share in shares for elite in share.elites))
-    solution = problem._solution(elites[0].genotype)
-    objective = problem.evaluate(solution)
-    if objective != elites[0].cost:
-        raise GpusearchError(
-            f"the kernels valued a solution at {elites[0].cost}, but it is worth {objective}."
-            " Run `gpusearch doctor`, and please report this"
+    best = elites[0]
+    solution = problem._solution(best.genotype)
+    score = problem._confirm(best.genotype, best.score, setup.search.population.backend)
+    if not score.is_close_to(best.score):
+        warn(
+            f"the search valued its result at {best.score.objective}, but in full it is worth"
+            f" {score.objective}. A delta, the cache or the scratch is wrong, and check=True"
+            " (--set problem.check=true) finds where"
         )
+    is_feasible = score.is_feasible
     return Result(
         problem=problem._kind,
         instance=problem.name,
         method=setup.settings.method_name,
-        objective=objective,
-        feasible=True,
-        optimal=objective == problem.bound,
+        objective=score.objective,
+        feasible=is_feasible,
+        optimal=is_feasible and reaches(score.objective, problem.bound, problem.maximize),
         bound=problem.bound,
         solution=solution,
         seed=setup.seed,
@@ -62,7 +66,13 @@ def result_of(setup: Setup, shares: Sequence[Share], reason: str | None) -> Resu
         backend="+".join(sorted({rank["backend"] for rank in setup.hardware})),
         ranks=setup.world.size,
         _problem=problem,
-        _elite_genotypes=np.array([elite.genotype for elite in elites]),
+        _elite_genotypes=np.array(
+            [
+                elite.genotype
+                for elite in elites
+                if elite is best or elite.score.is_feasible == is_feasible
+            ]
+        ),
     )
 
 
@@ -71,14 +81,19 @@ def capture_state(population: Population) -> State:
     if not population.islands:
         return {}
     arrays = population.read_state()
-    members, records = arrays["members"].copy(), arrays["records"][:, 0]
+    members, records = arrays["members"], arrays["records"][:, 0]
+    genotypes = population.encoding.unpack(members.reshape(-1)["solution"]).reshape(
+        *members.shape, -1
+    )
+    objectives = members["objective"].copy()
     missing = np.flatnonzero(records["cost"] < members["cost"].min(axis=1))
-    members[missing, members["cost"].argmax(axis=1)[missing]] = records[missing]
-    genotypes = population.encoding.unpack(members.reshape(-1)["solution"])
+    places = missing, members["cost"].argmax(axis=1)[missing]
+    genotypes[places] = population.encoding.unpack(records["solution"][missing])
+    objectives[places] = records["objective"][missing]
     return {
-        "genotypes": genotypes.reshape(*members.shape, -1),
-        "objectives": members["cost"],
-        "evaluations": arrays["evaluations"].sum(axis=1),
+        "genotypes": genotypes,
+        "objectives": objectives,
+        "evaluations": arrays["tallies"]["evaluations"].sum(axis=1),
         **{f"raw/{name}": array.view(np.uint8) for name, array in arrays.items()},
     }
 
@@ -88,7 +103,7 @@ def restore_state(search: Search, state: State, iteration: int, exactly: bool) -
     if not population.islands:
         return
     if exactly:
-        population.write_state({name: state[f"raw/{name}"] for name in population.arrays})
+        population.write_state({name: state[f"raw/{name}"] for name in population.state_names})
         return
     genotypes = state["genotypes"].reshape(population.count, -1)
     islands, places = np.divmod(np.arange(population.count), population.size)

@@ -24,6 +24,39 @@ DEVICE constexpr T larger(T a, T b) {
   return a < b ? b : a;
 }
 
+// The same bits as another type of the same size.
+template <typename To, typename From>
+DEVICE To bit_cast(From value) {
+  static_assert(sizeof(To) == sizeof(From), "the sizes must agree");
+  To result;
+#ifdef BUILD_CUDA
+  memcpy(&result, &value, sizeof(To));
+#else
+  __builtin_memcpy(&result, &value, sizeof(To));
+#endif
+  return result;
+}
+
+DEVICE int count_ones(uint64 word) {
+#ifdef BUILD_CUDA
+  return __popcll(word);
+#else
+  return __builtin_popcountll(word);
+#endif
+}
+
+// True for exactly one of all the threads that try a flag that is still zero.
+DEVICE bool claim(uint64* flag) {
+#ifdef BUILD_CUDA
+  return atomicExch(flag, 1ull) == 0;
+#else
+  return __atomic_exchange_n(flag, 1ull, __ATOMIC_RELAXED) == 0;
+#endif
+}
+
+template <typename T>
+constexpr bool is_floating = T(0.5) != T(0) && T(2) != T(1);
+
 // A value and where it was found. Ties go to the lowest index.
 template <typename T>
 struct Ranked {

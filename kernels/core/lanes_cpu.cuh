@@ -1,9 +1,9 @@
-// The cpu build. A team is one thread with one lane, and threads take teams from a shared counter.
+// The cpu build. A team is one thread with one lane.
 #pragma once
-#include <pthread.h>
-
 #include "core/basics.cuh"
 #include "core/unpack.cuh"
+
+#define EXPORTED extern "C" __attribute__((visibility("default")))
 
 struct Lanes {
   static constexpr int lanes = 1;
@@ -31,74 +31,31 @@ struct Lanes {
   }
 };
 
-// One thread's view of a launch.
+// Some of a launch's teams, which one thread runs in turn.
 struct Grid {
-  int teams;
-  int* next_team;
+  int first;
+  int last;
+  int64 round;  // Which repetition of its sequence this launch is.
   void* workspace;
 
   template <typename Workspace, typename Body>
   DEVICE void distribute(Body body) const {
-    for (int team = take(); team < teams; team = take()) {
+    for (int team = first; team < last; ++team) {
       body(Lanes{}, team, *static_cast<Workspace*>(workspace));
     }
   }
-
-  DEVICE int take() const {
-    return __atomic_fetch_add(next_team, 1, __ATOMIC_RELAXED);
-  }
 };
 
-struct Launch {
-  int64 teams;
-  int64 threads;
-  char* workspaces;
-  int64 workspace_stride;
-  void** arguments;
-};
+#include "core/threads.cuh"
 
-// The threads [first, last) of a launch. They start each other as a tree, so that a launch on a
-// hundred cores is not held up by one thread starting the rest in turn.
-struct Threads {
-  void (*kernel)(Grid, void**);
-  const Launch* launch;
-  int* next_team;
-  int first;
-  int last;
-
-  static void* run(void* pointer) {
-    Threads own = *static_cast<Threads*>(pointer);
-    if (own.last - own.first == 1) {
-      const Launch& launch = *own.launch;
-      char* workspace = launch.workspaces + own.first * launch.workspace_stride;
-      own.kernel(Grid{int(launch.teams), own.next_team, workspace}, launch.arguments);
-      return nullptr;
-    }
-    Threads upper = own;
-    upper.first = (own.first + own.last) / 2;
-    own.last = upper.first;
-    pthread_t thread;
-    // If the system refuses a thread, the others take its teams.
-    bool started = pthread_create(&thread, nullptr, run, &upper) == 0;
-    run(&own);
-    if (started) {
-      pthread_join(thread, nullptr);
-    }
-    return nullptr;
-  }
-};
-
-#define EXPORT_NUMBER(name, value)   \
-  extern "C" int64 number_##name() { \
-    return value;                    \
+#define EXPORT_NUMBER(name, value) \
+  EXPORTED int64 number_##name() { \
+    return value;                  \
   }
 
-#define KERNEL_ENTRY(name, ...)                                             \
-  static void name(Grid grid, __VA_ARGS__);                                 \
-  extern "C" void launch_##name(const Launch* launch) {                     \
-    auto kernel = [](Grid grid, void** list) { unpack(name, list, grid); }; \
-    int next_team = 0;                                                      \
-    Threads threads{kernel, launch, &next_team, 0, int(launch->threads)};   \
-    Threads::run(&threads);                                                 \
-  }                                                                         \
+#define KERNEL_ENTRY(name, ...)                              \
+  static void name(Grid grid, __VA_ARGS__);                  \
+  EXPORTED void kernel_##name(Grid grid, void** arguments) { \
+    unpack(name, arguments, grid);                           \
+  }                                                          \
   __attribute__((flatten)) static void name(Grid grid, __VA_ARGS__)

@@ -112,6 +112,7 @@ struct Lanes {
 // A launch may have more teams than places for them; a place then serves several in turn.
 struct Grid {
   int64 teams;
+  int64 round;         // Which repetition of its sequence this launch is.
   uint64* workspaces;  // One for each place, used when a workspace is too big for shared memory.
 
   template <typename Workspace, typename Body>
@@ -121,7 +122,7 @@ struct Grid {
     int place_in_block = threadIdx.x / TEAM_LANES;
     int place = blockIdx.x * places_in_block + place_in_block;
     uint64* workspace;
-    if constexpr (words * sizeof(uint64) <= SHARED_LIMIT) {
+    if (words * sizeof(uint64) <= SHARED_LIMIT) {
       workspace = shared_memory + RESERVED_BYTES / sizeof(uint64) + place_in_block * words;
     } else {
       workspace = workspaces + place * words;

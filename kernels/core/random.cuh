@@ -29,7 +29,65 @@ DEVICE uint32 scramble(uint32 word) {
   return word ^ (word >> 16);
 }
 
-enum class Purpose : uint32 { start, move, breed, emigrate, immigrate };
+enum class Purpose : uint32 { start, move, breed, emigrate, immigrate, select, begin };
+
+// SplitMix64's finaliser (Steele, Lea & Flood, 2014).
+DEVICE uint64 mix(uint64 word) {
+  word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9ull;
+  word = (word ^ (word >> 27)) * 0x94d049bb133111ebull;
+  return word ^ (word >> 31);
+}
+
+// SplitMix64, started from Philox, for work that uses many numbers at once.
+struct Stream {
+  static constexpr uint64 gamma = 0x9e3779b97f4a7c15ull;
+
+  uint64 state;
+
+  DEVICE uint64 word() {
+    return mix(state += gamma);
+  }
+
+  // The word that so many later calls would give.
+  DEVICE uint64 peek(uint64 ahead) const {
+    return mix(state + (ahead + 1) * gamma);
+  }
+
+  // Uniform on [0, bound).
+  DEVICE int64 below(int64 bound) {
+    return bound >> 24 ? word() % bound : (word() >> 24) * bound >> 40;
+  }
+
+  // Uniform on (0, 1).
+  DEVICE double uniform() {
+    return (double(int64(word() >> 12)) + 0.5) / 4503599627370496.0;
+  }
+};
+
+// A random order of the numbers below a count, without storing it: from a random start, in steps
+// that share no factor with the count.
+struct Shuffle {
+  int64 position;
+  int64 stride;
+
+  DEVICE static Shuffle draw(int64 count, Stream& stream) {
+    Shuffle order{stream.below(count), 0};
+    for (int64 divisor = 0; divisor != 1;) {
+      order.stride = 1 + stream.below(count);
+      divisor = count;
+      for (int64 rest = order.stride; rest != 0;) {
+        int64 next = divisor % rest;
+        divisor = rest;
+        rest = next;
+      }
+    }
+    return order;
+  }
+
+  DEVICE int64 ahead(int64 steps, int64 count) const {
+    return uint64(position + steps * stride) % uint64(count);
+  }
+};
 
 class Random {
  public:
@@ -58,6 +116,11 @@ class Random {
 
   DEVICE int between(int lowest, int highest) {
     return lowest + below(highest - lowest + 1);
+  }
+
+  DEVICE Stream stream() {
+    uint64 high = word();
+    return Stream{high << 32 | word()};
   }
 
  private:

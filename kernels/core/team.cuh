@@ -77,6 +77,20 @@ struct Team : Lanes {
     return least(best);
   }
 
+  // The least i below count for which test(i) holds, or count. Lanes may test a few beyond it.
+  template <typename Test>
+  DEVICE int find_first(int count, Test test) const {
+    barrier();
+    for (int first = 0; first < count; first += lanes) {
+      int i = first + lane;
+      bool holds = i < count && test(i);
+      if (any(holds)) {
+        return least(holds ? i : count);
+      }
+    }
+    return count;
+  }
+
   // Calls visit(rank, i) on every lane for the `wanted` least value(i), best first.
   template <typename Value, typename Visit>
   DEVICE void best_few(int count, int wanted, Value value, Visit visit) const {

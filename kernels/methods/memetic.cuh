@@ -5,7 +5,7 @@
 // child at its end, so a promising search runs on and no team waits for another.
 #pragma once
 #include "methods/replacement.cuh"
-#include "methods/tabu_search.cuh"
+#include "methods/searchers.cuh"
 
 enum class Phase : int64 {
   founding,    // Each searcher's find is its member.
@@ -18,12 +18,17 @@ struct Island {
   int64 spread;  // The mean distance between the founders.
   int64 barren;  // Children since one last replaced a worse member.
   int64 cycle;
+  int64 next_searcher;  // The first to be asked for its child.
 };
 
 EXPORT_SIZE(Island)
 
 // An island has converged after this many barren children for each member.
 constexpr int BARREN_BEFORE_RESTART = 50;
+
+// One team compares each child with every member. On a large island, the children beyond this much
+// work go on searching until a later epoch, so that a launch stays short.
+constexpr int DISTANCES_PER_EPOCH = 1 << 15;
 
 // Marks the best quarter of an island, its record among them, to survive a restart.
 DEVICE void mark_elites(const Team& team, Member* members, int size, const Member& record) {
@@ -48,15 +53,20 @@ KERNEL(admit_children, Ruler, Population population, Searchers searchers, Island
     int64 separation = int64(island.spread * separation_share);
 
     if (island.phase == Phase::founded) {
-      for (int i = first; i < first + size; ++i) {
+      int places_left = larger(DISTANCES_PER_EPOCH / size, 8);
+      for (int looked = 0; looked < size && places_left > 0; ++looked) {
+        int i = first + island.next_searcher;
+        island.next_searcher = (island.next_searcher + 1) % size;
         if (searchers.has_stalled(i)) {
-          const Member& child = searchers.finds[i];
+          --places_left;
+          Member& child = searchers.finds[i];
           int place = make_room(team, instance, ruler, members, size, child, separation);
           bool gains = place != REJECTED && child.cost < members[place].cost;
           island.barren = gains ? 0 : island.barren + 1;
           if (place != REJECTED) {
             team.copy(members[place], child);
           }
+          team.once([&] { child.arrived = 1; });
         }
       }
       if (island.cycle != cycle || island.barren >= BARREN_BEFORE_RESTART * size) {
@@ -73,34 +83,37 @@ KERNEL(admit_children, Ruler, Population population, Searchers searchers, Island
       island = Island{Phase::founding, 0, 0, cycle};
       if (2 * stalled >= size) {
         island.phase = Phase::founded;
+        team.for_each(size, [&](int i) {
+          searchers.finds[first + i].arrived = searchers.has_stalled(first + i);
+        });
         island.spread = int64(diversity(team, instance, ruler, members, size, size));
       }
     }
     team.once([&] {
       islands[team.index] = island;
-      population.separations[team.index] = separation;
+      population.ledgers[team.index].separation = separation;
     });
   });
 }
 
 // A team owns a searcher, and gives it a new child if it has handed one in.
-KERNEL(breed_children, Breeder, Population population, Searchers searchers, const Island* islands,
+KERNEL(breed_children, Nursery, Population population, Searchers searchers, const Island* islands,
        int64 iteration) {
-  for_each_team<Breeder>(grid, [&](const Team& team, Breeder& breeder) {
+  for_each_team<Nursery>(grid, [&](const Team& team, Nursery& nursery) {
     const Instance& instance = *population.instance;
     int size = population.size;
     int own = team.index % size;
     Phase phase = islands[team.index / size].phase;
     Member* members = population.island(team.index / size);
     if (phase == Phase::refounding) {
-      searchers.found_member(team, population, breeder, iteration);
-    } else if (phase == Phase::founded && searchers.has_stalled(team.index)) {
+      searchers.found_member(team, population, nursery, iteration);
+    } else if (phase == Phase::founded && searchers.finds[team.index].arrived) {
       Member& child = searchers.finds[team.index];
       Random random = population.member_random(team.index, iteration, Purpose::breed);
       int mate = (own + 1 + random.below(size - 1)) % size;
-      breeder.recombine(team, instance, members[own].solution, members[mate].solution, random,
-                        child.solution);
-      searchers.set_out(team, instance, breeder, team.index, iteration);
+      nursery.breeder.recombine(team, instance, members[own].solution, members[mate].solution,
+                                random, child.solution);
+      searchers.set_out(team, population, nursery, iteration);
     }
   });
 }

@@ -9,7 +9,7 @@ enum class Replace : int64 { similar, worst, random, tournament };
 
 struct Arrival {
   int64 slot;  // In the mailbox.
-  Cost cost;
+  Value objective;
   int64 accepted;
 };
 
@@ -60,26 +60,25 @@ KERNEL(immigrate, Ruler, Population population, const Member* mailbox, const int
   for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
     int size = population.size;
     Member* members = population.island(team.index);
-    Member& record = population.records[team.index];
     Random random = population.island_random(team.index, iteration, Purpose::immigrate);
     for (int64 i = offsets[team.index]; i < offsets[team.index + 1]; ++i) {
       const Member& migrant = mailbox[arrivals[i].slot];
       int place;
       if (policy == Replace::similar) {
         place = make_room(team, *population.instance, ruler, members, size, migrant,
-                          population.separations[team.index]);
+                          population.ledgers[team.index].separation);
       } else {
         place = choose_victim(team, members, size, policy, random);
         place = only_better && members[place].cost <= migrant.cost ? REJECTED : place;
       }
       if (place != REJECTED) {
         team.copy(members[place], migrant);
-        if (migrant.cost < record.cost) {
-          team.copy(record, migrant);
+        if (migrant.cost < population.records[team.index].cost) {
+          population.set_record(team, migrant, -1);
         }
       }
       team.once([&] {
-        arrivals[i].cost = migrant.cost;
+        arrivals[i].objective = migrant.score.objective;
         arrivals[i].accepted = place != REJECTED;
         if (place != REJECTED) {
           members[place].arrived = 1;

@@ -1,22 +1,57 @@
 // What every method keeps, and the summaries that the host reads. Mirrored in `population.py`.
 #pragma once
 #include "core/random.cuh"
+#include "core/score.cuh"
 #include "core/team.cuh"
+
+constexpr int UNCROWDED = 0x7fffffff;
 
 struct Member {
   Cost cost;
+  Score score;
   int64 iteration;  // When it was found.
-  int64 crowding;   // Its distance from a better member that came too close, or UNCROWDED.
-  int64 arrived;    // Set on a given start or a migrant, for the method to act on.
+  int crowding;     // Its distance from a better member that came too close, or UNCROWDED.
+  short arrived;    // Set on a given start or a migrant, for the method to act on.
+  short latent;     // Set if the score is that of the solution once repaired.
   Solution solution;
+
+  DEVICE void describe(Score found, int64 when) {
+    cost = cost_of(found);
+    score = found;
+    iteration = when;
+    crowding = UNCROWDED;
+    arrived = 0;
+    latent = 0;
+  }
+
+  // Makes the solution the one that was scored.
+  DEVICE void express(const Instance& instance) {
+#if HAS_REPAIR
+    if (latent) {
+      instance.mend(solution);
+      latent = 0;
+    }
+#endif
+  }
 };
 
-constexpr int64 UNCROWDED = LARGEST_INT64;
+struct Ledger {
+  int64 separation;  // How far apart the island wants its members.
+  int64 record_finder;
+};
+
+// Of one searcher, or of an island that has none.
+struct Tally {
+  int64 evaluations;
+  int64 busy;  // Whether it is in the middle of an iteration.
+};
 
 struct Summary {
-  Cost best;
+  Cost cost;
   int64 iteration;
+  Score best;
   int64 evaluations;
+  int64 busy;
   double mean;
   double diversity;
 };
@@ -24,9 +59,9 @@ struct Summary {
 // This rank's islands.
 struct Population {
   const Instance* instance;
-  Member* members;     // `size` for each island.
-  Member* records;     // The best that each island has ever held.
-  int64* separations;  // How far apart each island wants its members.
+  Member* members;  // `size` for each island.
+  Member* records;  // The best that each island has ever held.
+  Ledger* ledgers;
   uint64 seed;
   int64 first_island;
   int64 size;
@@ -42,10 +77,34 @@ struct Population {
   DEVICE Random island_random(int index, int64 step, Purpose purpose) const {
     return Random(seed, first_island + index, step, purpose);
   }
+
+  // For a team that owns an island.
+  DEVICE void set_record(const Team& team, const Member& member, int finder) const {
+    team.copy(records[team.index], member);
+    team.once([&] {
+      records[team.index].express(*instance);
+      ledgers[team.index].record_finder = finder;
+    });
+  }
 };
 
 EXPORT_SIZE(Instance)
 EXPORT_SIZE(Member)
+
+// One term of a solution's hash, narrow enough that their sum cannot overflow.
+constexpr int HASH_TERMS = sizeof(Solution) / sizeof(uint64);
+
+DEVICE int64 hash_term(const Solution& solution, int term) {
+  struct Bytes {
+    unsigned char bytes[sizeof(uint64)];
+  };
+  uint64 word = bit_cast<uint64>(reinterpret_cast<const Bytes*>(&solution)[term]);
+  return mix(word + mix(term + 1)) >> 24;
+}
+
+DEVICE uint64 fingerprint(const Team& team, const Solution& solution) {
+  return team.sum(HASH_TERMS, [&](int term) { return hash_term(solution, term); });
+}
 
 // The mean distance around a ring of up to `sample` members.
 DEVICE double diversity(const Team& team, const Instance& instance, Ruler& ruler,
@@ -59,27 +118,46 @@ DEVICE double diversity(const Team& team, const Instance& instance, Ruler& ruler
   return double(total) / count;
 }
 
-// A team owns an island. `finds` and `evaluations` have an entry for each member. The earliest of
-// equal finds becomes the record, so the cut between launches makes no difference.
-KERNEL(summarize, Ruler, Population population, const Member* finds, const int64* evaluations,
-       Summary* summaries, int64 diversity_sample) {
+// A team owns an island, and brings its record up to date with its searchers' finds. Of equal finds
+// the earliest wins, then the lowest searcher's, so the cut between launches makes no difference.
+KERNEL(record_finds, NoWorkspace, Population population, const Member* all_finds) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    const Member* finds = all_finds + team.index * population.size;
+    const Member& record = population.records[team.index];
+    Cost best = team.arg_min(population.size, [&](int i) { return finds[i].cost; }).value;
+    auto found = [&](int i) { return finds[i].cost == best ? finds[i].iteration : LARGEST_INT64; };
+    Ranked<int64> first = team.arg_min(population.size, found);
+    Ranked<int64> holder{record.iteration, int(population.ledgers[team.index].record_finder)};
+    if (best < record.cost || (best == record.cost && first < holder)) {
+      population.set_record(team, finds[first.index], first.index);
+    }
+  });
+}
+
+// A team owns an island, which has `walkers` tallies. With a `sample` of zero, the members'
+// statistics are left out.
+KERNEL(summarize, Ruler, Population population, const Tally* all_tallies, int64 walkers,
+       Summary* summaries, int64 sample) {
   for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
     int size = population.size;
     const Member* members = population.island(team.index);
-    const Member* own = finds + team.index * population.size;
-    Member& record = population.records[team.index];
-    Cost best = team.arg_min(size, [&](int i) { return own[i].cost; }).value;
-    if (best < record.cost) {
-      auto found = [&](int i) { return own[i].cost == best ? own[i].iteration : LARGEST_INT64; };
-      team.copy(record, own[team.arg_min(size, found).index]);
-    }
-    Summary summary{record.cost, record.iteration, 0, 0, 0};
-    summary.evaluations = team.sum(size, [&](int i) { return evaluations[own - finds + i]; });
-    summary.mean = team.sum_doubles(size, [&](int i) { return double(members[i].cost); }) / size;
-    if (diversity_sample > 0) {
-      summary.diversity =
-          diversity(team, *population.instance, ruler, members, size, diversity_sample);
+    const Tally* tallies = all_tallies + team.index * walkers;
+    const Member& record = population.records[team.index];
+    Summary summary{record.cost, record.iteration, record.score, 0, 0, 0, 0};
+    summary.evaluations = team.sum(walkers, [&](int i) { return tallies[i].evaluations; });
+    summary.busy = team.sum(walkers, [&](int i) { return tallies[i].busy; });
+    if (sample > 0) {
+      auto objective = [&](int i) { return double(members[i].score.objective); };
+      summary.mean = team.sum_doubles(size, objective) / size;
+      summary.diversity = diversity(team, *population.instance, ruler, members, size, sample);
     }
     team.once([&] { summaries[team.index] = summary; });
+  });
+}
+
+// A team owns one of some copies of members.
+KERNEL(express_members, NoWorkspace, const Instance* instance, Member* members) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    team.once([&] { members[team.index].express(*instance); });
   });
 }

@@ -27,7 +27,7 @@ DEVICE int make_room(const Team& team, const Instance& instance, Ruler& ruler, M
     if (members[i].cost >= newcomer.cost) {
       int64 distance = ruler.distance(team, instance, members[i].solution);
       if (distance < separation) {
-        team.once([&] { members[i].crowding = smaller(members[i].crowding, distance); });
+        team.once([&] { members[i].crowding = smaller<int64>(members[i].crowding, distance); });
       }
     }
   }

@@ -1,5 +1,7 @@
 // What the kernels' cuda branch needs of CUDA. It is put in front of their source.
 #pragma once
+#include <math.h>
+
 #include <cstddef>
 #include <cstring>
 #include <type_traits>
@@ -23,6 +25,18 @@ void __syncthreads();
 int __syncthreads_or(int flag);
 int __any_sync(unsigned mask, int flag);
 unsigned __shfl_sync(unsigned mask, unsigned value, int source);
+
+// Fibers never run at the same time.
+inline unsigned long long atomicExch(unsigned long long* target, unsigned long long value) {
+  return std::exchange(*target, value);
+}
+
+inline int __popcll(unsigned long long word) {
+  return __builtin_popcountll(word);
+}
+
+// One build serves a device with shared memory and one without.
+extern unsigned long long emulated_shared_limit;
 
 struct KernelEntry {
   void (*call)(void** arguments);

@@ -4,13 +4,15 @@ It refuses what a GPU would refuse, or would silently get wrong. An instance tak
 the `cupy` module.
 """
 
+import functools
+import re
 import struct
 import weakref
 from types import SimpleNamespace
 
 import numpy as np
 
-from tests.emulator.device import Device, build_module
+from tests.emulator.device import CompileException, Device, build_module
 
 DEFAULT_SHARED_LIMIT = 48 * 1024
 
@@ -27,7 +29,7 @@ A100 = {
 }
 # One block of several warps at a time, so that teams share blocks and take turns in their places.
 SMALL = {**A100, "name": b"emulated GPU", "multiProcessorCount": 1, "maxBlocksPerMultiProcessor": 1}
-NO_SHARED_MEMORY = {**SMALL, "sharedMemPerBlockOptin": 256}
+NO_SHARED_MEMORY = {**SMALL, "sharedMemPerBlockOptin": 0}
 
 
 class CUDARuntimeError(RuntimeError):
@@ -69,9 +71,35 @@ class Array:
             raise ValueError("shape mismatch")
         self._device.write(self.data.ptr, values.tobytes())
 
+    def copy(self):
+        return Typed(
+            np.frombuffer(self._device.read(self.data.ptr, self.size, on_device=True), np.uint8)
+        )
+
+    def __setitem__(self, part, source):
+        assert isinstance(source, Typed), "a host array cannot be assigned to a device array"
+        self[part].set(source._values)
+
+
+class Typed:
+    """What a Python objective that stays on the device works with."""
+
+    __cuda_array_interface__ = None
+    __array__ = Array.__array__
+
+    def __init__(self, values):
+        self._values = values
+        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
+
+    def __getattr__(self, name):
+        if name not in ("view", "reshape", "astype", "sum"):
+            raise AttributeError(name)
+        return lambda *given, **named: Typed(getattr(self._values, name)(*given, **named))
+
 
 class Kernel:
-    def __init__(self, cupy, address, parameters):
+    def __init__(self, cupy, address, parameters, shared_limit):
+        self._shared_limit = shared_limit
         self._cupy = cupy
         self._parameters = parameters
         self.kernel = SimpleNamespace(ptr=address)
@@ -99,7 +127,9 @@ class Kernel:
         cupy = self._cupy
         cupy.launches.append(SimpleNamespace(blocks=blocks, threads=threads, shared=shared_mem))
         seed = cupy.seed * 100_000 + len(cupy.launches)
-        cupy.device.launch(self.kernel.ptr, blocks, threads, shared_mem, seed, packed)
+        cupy.device.launch(
+            self.kernel.ptr, blocks, threads, (shared_mem, self._shared_limit), seed, packed
+        )
 
 
 def _pack(argument, parameter):
@@ -139,6 +169,7 @@ class StandIn:
                 getDeviceProperties=lambda number: dict(properties),
             ),
             driver=SimpleNamespace(occupancyMaxActiveBlocksPerMultiprocessor=self._occupancy),
+            compiler=SimpleNamespace(CompileException=CompileException),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             nvrtc=SimpleNamespace(getVersion=lambda: (13, 0)),
         )
@@ -157,15 +188,19 @@ class StandIn:
 
     def RawModule(self, *, code, options):  # noqa: N802
         assert isinstance(options, tuple)
-        module = self.device.load(build_module(self._edit(code)))
+        limit = re.search(r"#define SHARED_LIMIT (\d+)", code)
+        source = self._edit(
+            code.replace(limit[0], "#define SHARED_LIMIT emulated_shared_limit") if limit else code
+        )
+        module = functools.cache(lambda: self.device.load(build_module(source)))
 
         def get_function(name):
-            address, parameters = self.device.find(module, name)
+            address, parameters = self.device.find(module(), name)
             if not address:
                 raise CUDADriverError(f"CUDA_ERROR_NOT_FOUND: {name}")
-            return Kernel(self, address, parameters)
+            return Kernel(self, address, parameters, int(limit[1]) if limit else 0)
 
-        return SimpleNamespace(get_function=get_function)
+        return SimpleNamespace(compile=module, get_function=get_function)
 
     def _release(self, address, size):
         self.device.release(address)
@@ -183,6 +218,7 @@ class StandIn:
         return SimpleNamespace(
             use=lambda: setattr(self, "used_device", number),
             synchronize=lambda: None,
+            pci_bus_id=f"0000:{number:02}:00.0",
             mem_info=(total - self.allocated, total),
         )
 

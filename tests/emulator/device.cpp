@@ -15,6 +15,7 @@
 #include "fibers.hpp"
 
 alignas(64) unsigned long long shared_memory[256 * 1024 / 8];
+unsigned long long emulated_shared_limit;
 
 namespace {
 
@@ -75,6 +76,7 @@ void launch() {
   gridDim.x = receive();
   blockDim.x = receive();
   size_t shared_bytes = receive();
+  emulated_shared_limit = receive();
   std::minstd_rand random(receive());
   std::vector<std::string> values(receive());
   std::vector<void*> arguments;

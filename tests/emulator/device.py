@@ -11,7 +11,14 @@ from pathlib import Path
 from gpusearch.backends.cache import cached
 
 HERE = Path(__file__).parent
-COMMON = ["g++", "-std=c++17", "-O1", "-g1", "-ffp-contract=off", "-fno-strict-aliasing"]
+COMMON = [
+    "g++",
+    "-std=c++17",
+    "-Og",
+    "-fvisibility-inlines-hidden",
+    "-ffp-contract=off",
+    "-fno-strict-aliasing",
+]
 SANITIZERS = ["-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"]
 ALLOCATE, RELEASE, WRITE, READ, LOAD, FIND, LAUNCH = range(7)
 
@@ -20,10 +27,15 @@ class DeviceFaultError(RuntimeError):
     """The device's process died, with a sanitizer's or the scheduler's report."""
 
 
+class CompileException(Exception):  # noqa: N818
+    def get_message(self):
+        return str(self)
+
+
 def _compile(*arguments):
     run = subprocess.run([*COMMON, *map(str, arguments)], capture_output=True, text=True)
     if run.returncode:
-        raise RuntimeError(run.stderr[:4000])
+        raise CompileException(run.stderr)
 
 
 @functools.cache
@@ -64,6 +76,7 @@ class Device:
             env={**os.environ, "ASAN_OPTIONS": options},
         )
         self._released = []
+        self.downloads = []  # The size of each copy to the host.
 
     def close(self):
         self._process.kill()
@@ -83,7 +96,9 @@ class Device:
     def write(self, address, content):
         self._send(WRITE, address, content)
 
-    def read(self, address, size):
+    def read(self, address, size, on_device=False):
+        """`on_device` is for the stand-in's own arithmetic, which a GPU would do in place."""
+        self.downloads += [] if on_device else [size]
         self._send(READ, address, size)
         return self._receive(size)
 
@@ -97,8 +112,9 @@ class Device:
         address, count = self._word(), self._word()
         return address, [(chr(self._word()), self._word()) for _ in range(count)]
 
-    def launch(self, kernel, blocks, threads, shared_bytes, seed, arguments):
-        self._send(LAUNCH, kernel, blocks, threads, shared_bytes, seed, len(arguments), *arguments)
+    def launch(self, kernel, blocks, threads, shared, seed, arguments):
+        """`shared` is the bytes for each block, and the module's SHARED_LIMIT."""
+        self._send(LAUNCH, kernel, blocks, threads, *shared, seed, len(arguments), *arguments)
         self._word()
 
     def _send(self, *parts):

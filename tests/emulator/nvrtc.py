@@ -2,13 +2,14 @@
 
 import re
 
+from gpusearch.backends.base import CompileError
 from gpusearch.backends.cuda import OPTIONS, cuda_source
 
 # The shared memory that a block can opt in to.
 ARCHITECTURES = {"sm_75": 64 * 1024, "sm_80": 163 * 1024, "sm_90": 227 * 1024}
 
 
-def compile_for(program, architecture):
+def compile_for(program, architecture, quickly=False):
     """Each kernel's registers, stack and spilled bytes, and any warnings."""
     from cupy_backends.cuda.libs import nvrtc
 
@@ -16,10 +17,11 @@ def compile_for(program, architecture):
     handle = nvrtc.createProgram(source, "kernels.cu", [], [])
     # CuPy adds -ftz itself.
     options = [*OPTIONS, "-ftz=true", f"-arch={architecture}", "--ptxas-options=-v", "--no-cache"]
+    options += ["--Ofast-compile=max"] * quickly
     try:
         nvrtc.compileProgram(handle, options)
     except nvrtc.NVRTCError:
-        raise AssertionError(nvrtc.getProgramLog(handle)) from None
+        raise CompileError("NVRTC", nvrtc.getProgramLog(handle)) from None
     log = nvrtc.getProgramLog(handle)
     nvrtc.destroyProgram(handle)
     pattern = (

@@ -16,19 +16,19 @@ KERNEL(try_moves, Walk, const Instance* instance, const Solution* solution, int6
     Random random(seed, 0, 0, Purpose::move);
     walk.load(team, *instance, *solution);
     walk.choose_moves(team, *instance, random);
-    walk.for_each_move(team, *instance, [&](Move move, Cost value) {
+    walk.for_each_move<true>(team, *instance, Subset{0, 1}, [&](Move move, Score score) {
       Offer& offer = offers[move.from * SLOTS + move.to];
-      offer = Offer{move.from, move.to, value, offer.after + 1, 0};
+      offer = Offer{move.from, move.to, score.objective, offer.after + 1, 0};
     });
     for (int i = 0; i < SLOTS * SLOTS; ++i) {
       if (offers[i].after == 1) {  // A move that was offered twice is left for the test to see.
         Move move{i / SLOTS, i % SLOTS};
         walk.apply(team, *instance, move);
-        Cost after = walk.cost();
+        Cost after = walk.score().objective;
         walk.apply(team, *instance, Move{move.to, move.from});
         team.once([&] {
           offers[i].after = after;
-          offers[i].undone = walk.cost();
+          offers[i].undone = walk.score().objective;
         });
       }
     }

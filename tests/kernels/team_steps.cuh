@@ -1,5 +1,6 @@
 // Runs each collective step on one row of values, with a team for each row.
 #pragma once
+#include "core/elementary.cuh"
 #include "core/random.cuh"
 #include "core/team.cuh"
 
@@ -11,6 +12,7 @@ struct Answers {
   int64 least;
   int64 any_negative;
   int64 prefix_total;
+  int64 first_negative;
   int64 best[WANTED];
 };
 
@@ -26,6 +28,7 @@ KERNEL(collect, NoWorkspace, const int64* rows, int64 count, int64* prefixes, An
     own.any_negative = team.any(negative);
     own.prefix_total = team.prefix_sum(
         count, value, [&](int i, int64 below) { prefixes[team.index * count + i] = below; });
+    own.first_negative = team.find_first(count, [&](int i) { return value(i) < 0; });
     team.best_few(count, WANTED, value, [&](int rank, int i) { own.best[rank] = i; });
     // The last lane reports, since every lane must have the same answers.
     team.for_each(Team::lanes, [&](int lane) {
@@ -39,5 +42,14 @@ KERNEL(collect, NoWorkspace, const int64* rows, int64 count, int64* prefixes, An
 KERNEL(encrypt, NoWorkspace, Words* counters, const uint64* keys) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     team.once([&] { counters[team.index] = philox(counters[team.index], keys[team.index]); });
+  });
+}
+
+KERNEL(calculate, NoWorkspace, const double* values, double* logarithms, double* exponentials) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    team.once([&] {
+      logarithms[team.index] = logarithm(values[team.index]);
+      exponentials[team.index] = exponential(logarithms[team.index]);
+    });
   });
 }

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.problems.base import Encoding
+from gpusearch.backends.base import Backend, DeviceArray
+from gpusearch.problems.encoding import Encoding, Neighborhood
 from gpusearch.problems.jobshop.shop import Shop
 
 
@@ -14,7 +15,6 @@ class ShopEncoding(Encoding):
     """The genotype lists the operations machine by machine, in running order."""
 
     header = "problems/jobshop/jobshop.cuh"
-    neighborhoods = ("n7", "n5", "n1")
 
     def __init__(self, shop: Shop) -> None:
         operations, machines = len(shop.job), len(shop.machine_names)
@@ -32,8 +32,11 @@ class ShopEncoding(Encoding):
         }
         self.wide = machines > 32  # The wavefront gives each machine two lanes.
         self.packed = np.dtype((index, (slot_capacity,)))
-        self.most_moves = 4 * operations
-        self.effort = (operations + 200) / 600
+        effort = (operations + 200) / 600
+        self.neighborhoods = {
+            name: Neighborhood(4 * operations, effort, tenure, patience=2000, subsets=1, slices=4)
+            for name, tenure in (("n7", (3, 8)), ("n5", (8, 14)), ("n1", (8, 14)))
+        }
 
         by_machine = np.lexsort((shop.step, shop.machine))
         self._slots = np.arange(operations) + shop.machine[by_machine] + 1
@@ -49,8 +52,8 @@ class ShopEncoding(Encoding):
             ("machine", index, (slot_capacity,)),
             ("gap", index, (machine_capacity + 1,)),
         ]
-        self.instance = np.zeros(1, np.dtype(layout, align=True))
-        self._fill(self.instance[0], shop, slots)
+        self._instance = np.zeros(1, np.dtype(layout, align=True))
+        self._fill(self._instance[0], shop, slots)
 
     def _fill(self, instance: np.void, shop: Shop, slots: int) -> None:
         number = self._number
@@ -64,6 +67,9 @@ class ShopEncoding(Encoding):
         instance["machine"][number] = shop.machine
         instance["machine"][gaps] = np.arange(len(gaps))
         instance["gap"][: len(gaps)] = gaps
+
+    def upload(self, backend: Backend) -> list[DeviceArray]:
+        return [backend.array_of(self._instance)]
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         packed = np.zeros(len(genotypes), self.packed)

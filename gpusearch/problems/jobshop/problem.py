@@ -1,5 +1,6 @@
 """The job shop problem."""
 
+import dataclasses
 import functools
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,10 +9,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.backends.base import Backend
 from gpusearch.files.text import Text
-from gpusearch.problems.base import BaseProblem, Encoding, Solution
+from gpusearch.problems.base import BaseProblem, Solution
+from gpusearch.problems.encoding import Encoding, Score
 from gpusearch.problems.jobshop import schedule, tables
 from gpusearch.problems.jobshop.bounds import lower_bound
+from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
 from gpusearch.problems.jobshop.shop import Name, Routing, build_shop
 
@@ -87,6 +91,13 @@ class JobShop(BaseProblem):
     def _encode(self) -> Encoding:
         return ShopEncoding(self._shop)
 
+    @functools.cached_property
+    def _vector_encoding(self) -> Encoding:
+        return OrderEncoding(self._shop)
+
+    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
+        return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
+
     def _genotype(self, solution: Solution) -> NDArray[Any]:
         return schedule.machine_order(self._shop, schedule.checked_starts(self._shop, solution))
 
@@ -101,7 +112,9 @@ class JobShop(BaseProblem):
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         shop = self._shop
-        names = json.dumps({"jobs": shop.job_names, "machines": shop.machine_names})
+        names = json.dumps(
+            {"jobs": shop.job_names, "machines": shop.machine_names, "steps": shop.step_names}
+        )
         return {
             "job": shop.job,
             "machine": shop.machine,
@@ -116,4 +129,9 @@ class JobShop(BaseProblem):
         columns = (arrays[column].tolist() for column in ("job", "machine", "duration"))
         for job, machine, duration in zip(*columns, strict=True):
             jobs[job].append((names["machines"][machine], duration))
-        return cls(jobs, name=name, job_names=names["jobs"])
+        problem = cls(jobs, name=name, job_names=names["jobs"])
+        problem._name_steps(names["steps"])
+        return problem
+
+    def _name_steps(self, names: list[Name] | None) -> None:
+        self._shop = dataclasses.replace(self._shop, step_names=names)

@@ -72,7 +72,14 @@ def _read_table(table: Table) -> JobShop:
         ]
         for job in rows.values()
     ]
-    return _build(text, text.path.stem, jobs, list(rows))
+    problem = _build(text, text.path.stem, jobs, list(rows))
+    if table.positions.get("step", table.positions["job"]) != table.positions["job"]:
+        steps = [cells["step"] for job in rows.values() for _, cells in job]
+        problem._name_steps(
+            [int(step) if re.fullmatch(r"0|[1-9][0-9]{0,15}", step) else step for step in steps]
+        )
+    problem._notes = tables.describe_reading(table, rows, problem._shop)
+    return problem
 
 
 def _read_instance(numbers: Numbers, prose: list[str]) -> tuple[str | None, Jobs]:
@@ -80,6 +87,7 @@ def _read_instance(numbers: Numbers, prose: list[str]) -> tuple[str | None, Jobs
     line = numbers.last_line
     if len(header) not in (2, 4, 6):
         cause = f"expected the header `jobs machines`, but found {len(header)} numbers"
+        cause += "; a table needs the header job,machine,duration"
         raise numbers.text.error(line, cause)
     jobs, machines = header[:2]
     captions = [caption.lower() for caption in _skip_captions(numbers)]
@@ -155,4 +163,6 @@ def _check_machines(text: Text, values: list[int], lines: list[int], allowed: ra
     for machine, line in zip(values, lines, strict=False):
         if machine not in allowed:
             numbering = f"this layout numbers them from {allowed[0]} to {allowed[-1]}"
+            if machine == allowed.stop and 0 not in values:
+                numbering += ", so subtract 1 from each if yours begin at 1"
             raise text.error(line, f"machine {machine} is out of range; {numbering}")

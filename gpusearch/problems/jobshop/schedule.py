@@ -64,6 +64,15 @@ def machine_order(shop: Shop, starts: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def earliest_starts(shop: Shop, order: NDArray[Any]) -> NDArray[np.int64]:
     """The semi-active schedule of a machine order."""
+    return _schedule(shop, order)[0]
+
+
+def running_order(shop: Shop, order: NDArray[Any]) -> list[int]:
+    """All operations, each after those that its job or the machine order puts before it."""
+    return _schedule(shop, order)[1]
+
+
+def _schedule(shop: Shop, order: NDArray[Any]) -> tuple[NDArray[np.int64], list[int]]:
     count = len(shop.job)
     if not np.array_equal(np.sort(order), np.arange(count)) or np.any(
         np.diff(shop.machine[order]) < 0
@@ -84,7 +93,7 @@ def earliest_starts(shop: Shop, order: NDArray[Any]) -> NDArray[np.int64]:
                 ready.append(successor)
     if len(ready) < count:
         raise InfeasibleError("the machine order has a cycle")
-    return np.array(starts, np.int64)
+    return np.array(starts, np.int64), ready
 
 
 def critical_path(shop: Shop, starts: NDArray[np.int64]) -> list[int]:

@@ -40,6 +40,7 @@ class Shop:
     duration: NDArray[np.int64]
     job_names: list[Name]
     machine_names: list[Name]
+    step_names: list[Name] | None = None  # For each operation, as a planner's table had them.
 
     @functools.cached_property
     def offsets(self) -> NDArray[np.int64]:

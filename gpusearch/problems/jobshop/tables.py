@@ -5,23 +5,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.errors import brief
 from gpusearch.files.table import Column, Table, find_table
 from gpusearch.files.text import Text, is_number
 from gpusearch.problems.jobshop.schedule import critical_path
-from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Shop
+from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Name, Shop
 
 JOB = Column(
-    "job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "order", "part")
+    "job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "part", "order")
 )
-STEP = Column(
-    "step",
-    ("sequence", "seq", "operationnumber", "operationid", "operation", "op", "task", "order"),
-    required=False,
-)
+_STEP_NAMES = [
+    noun + suffix
+    for noun in ("step", "sequence", "seq", "operation", "op", "task")
+    for suffix in ("", "number", "no", "nr", "id")
+]
+STEP = Column("step", (*_STEP_NAMES[1:], "order"), required=False)
 MACHINE = Column(
     "machine", ("machineid", "machinename", "resource", "workcenter", "workcentre", "station")
 )
-DURATION = Column("duration", ("processingtime", "time", "minutes", "hours", "seconds"))
+DURATION = Column(
+    "duration", ("processingtime", "runtime", "time", "minutes", "hours", "seconds"), exclusive=True
+)
 SHOP_COLUMNS = (JOB, STEP, MACHINE, DURATION)
 
 Row = tuple[int, dict[str, str]]
@@ -36,27 +40,76 @@ def rows_by_job(table: Table) -> dict[str, list[Row]]:
         jobs.setdefault(cells["job"], []).append((line, cells))
     if not jobs:
         raise table.text.error(table.header_line, "the table has a header but no rows")
-    steps = (cells.get("step", "") for rows in jobs.values() for _, cells in rows)
-    if table.positions.get("step") == table.positions["job"] or not any(map(is_number, steps)):
+    if not has_numbered_steps(table, jobs):
         return jobs
     return {name: _by_step(table.text, name, rows) for name, rows in jobs.items()}
 
 
+def has_numbered_steps(table: Table, jobs: dict[str, list[Row]]) -> bool:
+    steps = (cells.get("step", "") for rows in jobs.values() for _, cells in rows)
+    return table.positions.get("step") != table.positions["job"] and any(map(is_number, steps))
+
+
+def describe_reading(table: Table, jobs: dict[str, list[Row]], shop: Shop) -> tuple[str, ...]:
+    """How the table was understood, so that a wrong guess does not pass unseen."""
+    used = {
+        name: at
+        for name, at in table.positions.items()
+        if name != "step" or has_numbered_steps(table, jobs)
+    }
+    parts = [f"{name} from {table.headings[at]!r}" for name, at in used.items()]
+    parts += [] if "step" in used else ["each job's steps in the order of the rows"]
+    ignored = [
+        repr(name) for at, name in enumerate(table.headings) if name and at not in used.values()
+    ]
+    parts += [f"ignored {', '.join(ignored)}"] if ignored else []
+    parts += (
+        [f"{len(table.comments)} comment lines, from line {table.comments[0]}"]
+        if table.comments
+        else []
+    )
+    size = f"{len(shop.job_names)} jobs on {len(shop.machine_names)} machines"
+    notes = [f"read {size} from {table.text.path}: {'; '.join(parts)}"]
+    for kind, names in (("jobs", shop.job_names), ("machines", shop.machine_names)):
+        spellings: dict[str, Name] = {}
+        for name in names:
+            other = spellings.setdefault("".join(str(name).casefold().split()), name)
+            if other != name and len(notes) < 4:
+                notes.append(f"warning: {other!r} and {name!r} count as two {kind}")
+    return tuple(notes)
+
+
 def _by_step(text: Text, job: str, rows: list[Row]) -> list[Row]:
-    steps: dict[int, Row] = {}
+    steps: dict[float, Row] = {}
     for line, cells in rows:
-        step = text.whole_number(cells["step"], line, "the step")
+        if not is_number(cells["step"]):
+            raise text.error(
+                line, f"the step {brief(cells['step'])} is not a number, as others are"
+            )
+        step = float(cells["step"].replace(",", ".").replace("\u2212", "-"))
         if step in steps:
-            raise text.error(line, f"job {job!r} already has step {step}, on line {steps[step][0]}")
+            raise text.error(
+                line, f"job {job!r} already has step {step:g}, on line {steps[step][0]}"
+            )
         steps[step] = line, cells
     return [steps[step] for step in sorted(steps)]
 
 
 def shop_rows(shop: Shop) -> list[dict[str, Any]]:
+    columns = (
+        shop.job.tolist(),
+        shop.step_names or shop.step.tolist(),
+        shop.machine.tolist(),
+        shop.duration.tolist(),
+    )
     return [
-        {"job": name, "step": step, "machine": machine, "duration": duration}
-        for name, routing in zip(shop.job_names, shop.routings(), strict=True)
-        for step, (machine, duration) in enumerate(routing)
+        {
+            "job": shop.job_names[job],
+            "step": step,
+            "machine": shop.machine_names[machine],
+            "duration": duration,
+        }
+        for job, step, machine, duration in zip(*columns, strict=True)
     ]
 
 

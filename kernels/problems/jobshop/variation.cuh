@@ -34,11 +34,6 @@ class Ruler {
 
 class Breeder {
  public:
-  DEVICE Cost evaluate(const Team& team, const Instance& instance, const Solution& solution) {
-    graph.load(team, instance, solution);
-    return graph.makespan;
-  }
-
   // A random semi-active schedule: the next operation of a random unfinished job, until none is
   // left.
   DEVICE void randomize(const Team& team, const Instance& instance, Random random,

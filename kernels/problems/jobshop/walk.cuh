@@ -13,6 +13,8 @@ enum class Neighborhood { n1, n5, n7 };
 
 class Walk {
  public:
+  using Saved = Solution;  // All else is quickly worked out again.
+
   // Enough that every arc of a 10 x 10 shop has its own entry. In larger shops arcs share.
   static constexpr int attributes = SLOTS < 512 ? 1536 : 3 * SLOTS;
 
@@ -20,13 +22,24 @@ class Walk {
     graph.load(team, instance, source);
   }
 
+  DEVICE void restore(const Team& team, const Instance& instance, const Saved& saved) {
+    load(team, instance, saved);
+  }
+
+  DEVICE void save(const Team& team, Saved& saved) const {
+    team.copy(saved, graph.solution);
+  }
+
   DEVICE const Solution& solution() const {
     return graph.solution;
   }
 
-  DEVICE Cost cost() const {
-    return graph.makespan;
+  DEVICE Score score() const {
+    return Score{graph.makespan, 0};
   }
+
+  // Whole numbers gather no rounding error.
+  DEVICE void remove_drift(const Team&, const Instance&) {}
 
   DEVICE void apply(const Team& team, const Instance& instance, Move move) {
     graph.apply(team, instance, move);
@@ -39,18 +52,31 @@ class Walk {
     }
   }
 
-  // Calls visit(move, cost) once for each move, on some lane.
-  template <typename Visit>
-  DEVICE void for_each_move(const Team& team, const Instance& instance, Visit visit) {
+  // Calls visit(move, score) once for each move of a subset, on some lane. The score means nothing
+  // unless `valued`.
+  template <bool valued, typename Visit>
+  DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset,
+                            Visit visit) {
     int groups =
         neighborhood == Neighborhood::n1 ? instance.slots - 1 : groups_per_block * block_count;
-    if constexpr (!EXACT_MOVES) {
-      team.for_each(groups, [&](int group) { estimate_group(instance, group, visit); });
+    auto is_wanted = [&](Move move) {
+      return !SUBSETS || move.from % subset.count == subset.index;
+    };
+    if constexpr (!EXACT_MOVES || !valued) {
+      team.for_each(groups, [&](int group) {
+        estimate_group(instance, group, [&](Move move, Time estimate) {
+          if (is_wanted(move)) {
+            visit(move, Score{estimate, 0});
+          }
+        });
+      });
     } else {
       for (int group = 0; group < groups; ++group) {
         estimate_group(instance, group, [&](Move move, Time estimate) {
-          Time cost = exact_cost(team, instance, move, estimate);
-          team.once([&] { visit(move, cost); });
+          if (is_wanted(move)) {
+            Time makespan = exact_makespan(team, instance, move, estimate);
+            team.once([&] { visit(move, Score{makespan, 0}); });
+          }
         });
       }
     }
@@ -174,15 +200,15 @@ class Walk {
     }
   }
 
-  DEVICE Time exact_cost(const Team& team, const Instance& instance, Move move, Time estimate) {
+  DEVICE Time exact_makespan(const Team& team, const Instance& instance, Move move, Time estimate) {
     // A swap's estimate is the longest path through the pair, and no other path grows (Taillard).
     bool is_swap = move.to - move.from == stride_of(move.direction());
     if (is_swap && estimate >= graph.makespan) {
       return estimate;
     }
     graph.apply(team, instance, move);
-    Time cost = graph.makespan;
+    Time makespan = graph.makespan;
     graph.apply(team, instance, Move{move.to, move.from});
-    return cost;
+    return makespan;
   }
 };

@@ -1,0 +1,33 @@
+"""Words for what the checking mode finds. Mirrors `Faults` in `snippets.cuh`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusearch.errors import InputError
+
+FAULTS = np.dtype(
+    [
+        ("claimed", np.uint64),
+        ("kind", np.int64),
+        ("numbers", np.int64, (3,)),
+        ("values", np.float64, (2,)),
+        ("saw_nan", np.int64),
+    ]
+)
+
+
+def describe_fault(fault: np.void, array_names: Sequence[str]) -> InputError:
+    first, second, third = fault["numbers"].tolist()
+    claimed, actual = (f"{value:.15g}" for value in fault["values"])
+    move = f"for the move i = {first}, j = {second} returned {claimed}"
+    if fault["kind"] == 1:
+        name = [*array_names, "memory", "x"][first]
+        return InputError(f"check: {name} was indexed with {second}, outside 0 to {third - 1}")
+    causes = {
+        2: f"x[{first}] was set to {second}, outside 0 to {third - 1}",
+        3: f"a snippet left x with a second {second}, at x[{first}], so it is no permutation",
+        4: f"the delta {move}, but the objective changes by {actual}",
+        5: f"the violation_delta {move}, but the violation changes by {actual}",
+    }
+    return InputError(f"check: {causes[int(fault['kind'])]}")

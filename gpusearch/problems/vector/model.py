@@ -1,0 +1,113 @@
+"""All that defines a vector problem, checked."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from gpusearch.errors import InputError, brief, unknown
+from gpusearch.problems.vector import data as named
+from gpusearch.problems.vector.diagnosis import Places, check_snippet, find_places
+from gpusearch.problems.vector.spaces import Space
+
+Function = Callable[[Any], Any]
+
+PLAIN_HOOKS = ("objective", "violation", "repair", "cache_build", "crossover", "mutation")
+MOVE_HOOKS = ("delta", "violation_delta", "cache_update")
+RETURNING_HOOKS = ("objective", "violation", "delta", "violation_delta")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    space: Space
+    maximize: bool
+    data: Mapping[str, NDArray[Any]]
+    scratch: Mapping[str, named.Working]
+    cache: Mapping[str, named.Working]
+    snippets: Mapping[str, str]  # By hook, as in "objective" or "delta.swap".
+    functions: Mapping[str, Function]  # The objective and the violation, if they are Python.
+    on_device: bool = False
+    check: bool = False
+    places: Places = field(default_factory=dict)
+
+
+def build_model(
+    space: object,
+    hooks: Mapping[str, Any],
+    *,
+    data: object = None,
+    scratch: object = None,
+    cache: object = None,
+    maximize: bool = False,
+    on_device: bool = False,
+    check: bool = False,
+) -> Model:
+    if not isinstance(space, Space):
+        raise InputError(
+            f"expected Bits(n), Permutation(n) or Integers(n, values), not {brief(space)}"
+        )
+    taken: set[str] = set()
+    given = {name: hook for name, hook in hooks.items() if hook is not None}
+    functions = {
+        name: given.pop(name) for name in ("objective", "violation") if callable(given.get(name))
+    }
+    snippets = _snippets(space, given)
+    model = Model(
+        space,
+        bool(maximize),
+        named.checked_data(data, taken),
+        named.checked_working(scratch, "scratch", taken, named.MOST_STACK_BYTES),
+        named.checked_working(cache, "cache", taken, named.MOST_CACHE_BYTES),
+        snippets,
+        functions,
+        bool(on_device),
+        bool(check),
+        find_places(snippets),
+    )
+    for name, text in snippets.items():
+        check_snippet(name, text, name.partition(".")[0] in RETURNING_HOOKS, model.places)
+    _check_together(model)
+    return model
+
+
+def _snippets(space: Space, hooks: Mapping[str, Any]) -> dict[str, str]:
+    snippets = {}
+    for name, hook in hooks.items():
+        if name not in MOVE_HOOKS:
+            snippets[name] = hook
+        elif not isinstance(hook, Mapping):
+            example = f'{{"{space._moves[0]}": "..."}}'
+            raise InputError(f"{name} must be a dictionary of snippets by move, as in {example}")
+        else:
+            for move, text in hook.items():
+                if move not in space._moves:
+                    raise unknown(f"move in {name} for {type(space).__name__}:", move, space._moves)
+                snippets[f"{name}.{move}"] = text
+    for name, text in snippets.items():
+        if not isinstance(text, str):
+            raise InputError(
+                f"{name} must be the body of a C++ function, as text, not {brief(text)}"
+            )
+    return {name: re.sub(r"\r\n?", "\n", text) for name, text in snippets.items()}
+
+
+def _check_together(model: Model) -> None:
+    hooks = {name.partition(".")[0] for name in model.snippets}
+    if "objective" not in hooks and "objective" not in model.functions:
+        raise InputError("a problem needs an objective")
+    if model.functions:
+        for name in sorted(hooks - {"crossover", "mutation"}):
+            raise InputError(
+                f"{name} is C++, which cannot be mixed with a Python {min(model.functions)}"
+            )
+    for name, needed in (("violation_delta", "violation"), ("cache_update", "cache_build")):
+        if name in hooks and needed not in hooks:
+            raise InputError(f"{name} needs {needed} too")
+    if bool(model.cache) != ("cache_build" in hooks):
+        raise InputError("cache and cache_build go together: one names the arrays, one fills them")
+    if "repair" in hooks and model.space._packed().itemsize > named.MOST_STACK_BYTES:
+        raise InputError(
+            f"with a repair, a solution may take at most {named.MOST_STACK_BYTES:,} bytes"
+        )

@@ -1,0 +1,188 @@
+"""A user's own problem."""
+
+import copy
+import dataclasses
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.backends.base import Backend
+from gpusearch.backends.choice import backend_for_checking
+from gpusearch.errors import InfeasibleError, InputError
+from gpusearch.files.table import Column, find_table
+from gpusearch.files.text import Text
+from gpusearch.problems.base import BaseProblem, Solution
+from gpusearch.problems.encoding import Number, Score
+from gpusearch.problems.vector import storage
+from gpusearch.problems.vector.encoding import VectorEncoding
+from gpusearch.problems.vector.model import Function, Model, build_model
+from gpusearch.problems.vector.spaces import Space
+from gpusearch.settings import Budget
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Problem(BaseProblem):
+    """A problem on `Bits`, a `Permutation` or `Integers`, given by its objective.
+
+    The objective is the body of a C++ function that sees `x[i]`, `n` and each entry of `data`, or
+    a Python function from a (count, n) array to count values. All else is optional, and is
+    described in `docs/your-problem.md`.
+    """
+
+    _kind = "custom"
+    _solution_depth = 1
+    _suggested: Mapping[str, str] = {}
+
+    def __init__(
+        self,
+        space: Space,
+        objective: str | Function,
+        *,
+        data: Mapping[str, Any] | None = None,
+        maximize: bool = False,
+        violation: str | Function | None = None,
+        delta: Mapping[str, str] | None = None,
+        violation_delta: Mapping[str, str] | None = None,
+        repair: str | None = None,
+        scratch: Mapping[str, Any] | None = None,
+        cache: Mapping[str, Any] | None = None,
+        cache_build: str | None = None,
+        cache_update: Mapping[str, str] | None = None,
+        crossover: str | None = None,
+        mutation: str | None = None,
+        bound: Number | None = None,
+        on_device: bool = False,
+        check: bool = False,
+        name: str = "problem",
+    ) -> None:
+        hooks = {
+            "objective": objective,
+            "violation": violation,
+            "delta": delta,
+            "violation_delta": violation_delta,
+            "repair": repair,
+            "cache_build": cache_build,
+            "cache_update": cache_update,
+            "crossover": crossover,
+            "mutation": mutation,
+        }
+        flags = {"maximize": maximize, "on_device": on_device, "check": check}
+        model = build_model(space, hooks, data=data, scratch=scratch, cache=cache, **flags)
+        try:
+            bound = Budget(target=bound).target
+        except InputError:
+            raise InputError(f"bound must be a finite number, not {bound!r}") from None
+        self._adopt(model, str(name), bound)
+
+    def _adopt(self, model: Model, name: str, bound: Number | None) -> None:
+        self._model = model
+        self._bound = bound
+        self._script: dict[str, Any] | None = None  # The FILE.py that made it.
+        self.name = name
+        self.maximize = model.maximize
+        has_delta = any(hook.startswith("delta.") for hook in model.snippets)
+        self._default_method = "ga" if model.functions else "memetic" if has_delta else "anneal"
+        self.__dict__.pop("_encoding", None)
+        self.__dict__.pop("_vector_encoding", None)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name}: {'maximise' if self.maximize else 'minimise'} on {self.space}>"
+        )
+
+    @property
+    def space(self) -> Space:
+        return self._model.space
+
+    @property
+    def bound(self) -> Number | None:
+        return self._bound
+
+    def evaluate(self, solution: Solution) -> Number:
+        backend = backend_for_checking(needs_compiler=not self._model.functions)
+        score = self._scores(self._genotype(solution)[None], backend)[0]
+        if not score.is_feasible:
+            cause = "NaN" if math.isnan(score.violation) else f"a violation of {score.violation:g}"
+            raise InfeasibleError(f"the solution has {cause}")
+        return score.objective
+
+    def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
+        """Each gene's value by its position."""
+        import matplotlib.pyplot as plt
+        from matplotlib.ticker import MaxNLocator
+
+        genes = self.space._checked(solution)
+        ax = ax or plt.figure(figsize=self._figure_size(), layout="constrained").add_subplot()
+        ax.plot(genes, "o", color="#4477AA", markersize=5 if len(genes) <= 200 else 1.5)
+        ax.set(xlabel="i", ylabel="x[i]", ylim=(-0.5, self.space._values - 0.5))
+        ax.set_title(self.name, loc="left", parse_math=False)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_locator(MaxNLocator(integer=True))
+        ax.spines[["top", "right"]].set_visible(False)
+        return ax
+
+    def _figure_size(self) -> tuple[float, float]:
+        return 9, min(1.8 + 0.15 * self.space._values, 6)
+
+    def _encode(self) -> VectorEncoding:
+        return VectorEncoding(self._model, dict(self._suggested))
+
+    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
+        assert isinstance(self._encoding, VectorEncoding)
+        return self._encoding.scores(genotypes, backend)
+
+    def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
+        # A Python objective has no delta to be wrong, and may be costly or noisy.
+        return claimed if self._model.functions else self._scores(genotype[None], backend)[0]
+
+    def _turn_checking_on(self) -> None:
+        script, method = self._script, self._default_method
+        self._adopt(dataclasses.replace(self._model, check=True), self.name, self._bound)
+        self._script, self._default_method = script, method
+
+    def _genotype(self, solution: Solution) -> NDArray[Any]:
+        return self.space._genotypes(self.space._checked(solution))
+
+    def _solution(self, genotype: NDArray[Any]) -> Solution:
+        solution: Solution = self.space._checked(self.space._genes(genotype)).tolist()
+        return solution
+
+    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
+        return [{"index": index, "value": value} for index, value in enumerate(solution)]
+
+    def _read_rows(self, text: Text) -> Solution:
+        table = find_table(text, (Column("index"), Column("value")))
+        if table is None:
+            raise text.error(None, "expected JSON, or a table with the columns index and value")
+        genes: dict[int, int] = {}
+        for line, cells in table.rows():
+            index = text.whole_number(cells["index"], line, "the index")
+            if index in genes or not 0 <= index < self.space.n:
+                raise text.error(line, f"the index {index} is repeated or out of range")
+            genes[index] = text.whole_number(cells["value"], line, "the value")
+        return [genes[index] for index in sorted(genes)]
+
+    def _identity(self) -> str:
+        """The same problem may come from a file or from a notebook, checked or not."""
+        plain = copy.copy(self)
+        plain._adopt(dataclasses.replace(self._model, check=False), self.name, self._bound)
+        return BaseProblem._identity(plain)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        about = {**storage.describe(self._model), "bound": self._bound, "script": self._script}
+        # No data name begins with an underscore.
+        return {"_model": np.array([json.dumps(about).encode()]), **storage.arrays(self._model)}
+
+    @classmethod
+    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        about = json.loads(arrays["_model"].item())
+        problem = cls.__new__(cls)
+        problem._adopt(storage.restore(about, arrays), name, about["bound"])
+        problem._script = about["script"]
+        return problem

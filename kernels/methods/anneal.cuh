@@ -1,0 +1,118 @@
+// The strategy of annealing: Metropolis's rule, threshold accepting, or the noising method
+// (Osman & Kelly, chapters 27 and 35).
+//
+// Most proposals are refused, so lanes try the next ones side by side, and the first to be accepted
+// wins. Each has its own random numbers, so the result is that of trying them one by one.
+#pragma once
+#include "core/elementary.cuh"
+#include "methods/turn.cuh"
+
+enum class Acceptance { metropolis, threshold, noising };
+
+struct Strategy {
+  static constexpr Acceptance acceptance = Acceptance::ACCEPTANCE;
+  static constexpr int pace = 32;
+  static constexpr int calibration_moves = 128;
+
+  struct Settings {
+    double first_temperature;  // Zero to calibrate.
+    double last_temperature;
+  };
+
+  using Memory = NoMemory;
+
+  double first_temperature;
+  double last_temperature;
+  double fraction;  // At which `temperature` was worked out.
+  double temperature;
+  uint64 key;
+
+  DEVICE void begin(Turn& turn, const Settings& settings, Memory&) {
+    Random random = turn.random(turn.step, Purpose::begin);
+    key = random.stream().state;
+    first_temperature = settings.first_temperature;
+    last_temperature = settings.last_temperature;
+    fraction = -1;
+    if (first_temperature == 0) {
+      calibrate(turn, random.stream());
+    }
+  }
+
+  DEVICE bool step(Turn& turn, const Settings&, Memory&) {
+    if (fraction != turn.fraction) {
+      cool(turn.fraction);
+    }
+    int count = smaller<int64>(pace - turn.step % pace, turn.end - turn.step);
+    auto stream_of = [&](int i) { return Stream{Stream{key}.peek(turn.step + i)}; };
+    int found = turn.team.find_first(count, [&](int i) {
+      Stream stream = stream_of(i);
+      Move move = turn.walk.random_move(stream);
+      return !turn.walk.is_idle(move) &&
+             accepts(turn, turn.walk.score_after(turn.instance, move), stream);
+    });
+    if (found < count) {
+      Stream stream = stream_of(found);
+      turn.walk.apply(turn.team, turn.instance, turn.walk.random_move(stream));
+      count = found + 1;
+    }
+    turn.count(count);
+    turn.step += count;
+    return true;
+  }
+
+ private:
+  // From the sizes of random moves: at first a typical one is often accepted uphill, and at last
+  // even the smallest hardly ever is.
+  DEVICE void calibrate(Turn& turn, Stream sample) {
+    Cost own_least = LARGEST_INT64;
+    int own_nonzero = 0;
+    double sum = turn.team.sum_doubles(calibration_moves, [&](int i) {
+      Stream stream{sample.peek(i)};
+      Score after = turn.walk.score_after(turn.instance, turn.walk.random_move(stream));
+      double change = after.loss() - turn.walk.score().loss();
+      double size = change < 0 ? -change : change;
+      if (!(size > 1e-200 && size < 1e200)) {
+        return 0.0;
+      }
+      own_least = smaller(own_least, order_of(size));
+      ++own_nonzero;
+      return size;
+    });
+    turn.count(calibration_moves);
+    int nonzero = turn.team.total(own_nonzero);
+    double least = bit_cast<double>(turn.team.least(own_least));
+    double mean = nonzero > 0 ? sum / nonzero : 1;
+    least = nonzero > 0 ? larger(least, mean / 1000) : 1;
+    bool is_bounded = acceptance != Acceptance::metropolis;  // Then nothing above it is accepted.
+    first_temperature = is_bounded ? 1.5 * mean : mean / 2;
+    last_temperature = smaller(least / 12, first_temperature / 20);
+  }
+
+  // Geometrically, except that the noising method is defined to cool in a straight line.
+  DEVICE void cool(double now) {
+    fraction = now;
+    if (acceptance == Acceptance::noising || last_temperature == 0) {
+      temperature = first_temperature + (last_temperature - first_temperature) * fraction;
+    } else {
+      double ratio = last_temperature / first_temperature;
+      temperature = first_temperature * exponential(fraction * logarithm(ratio));
+    }
+  }
+
+  DEVICE bool accepts(const Turn& turn, Score after, Stream& stream) const {
+    Score before = turn.walk.score();
+    double change = turn.judge.loss(after) - turn.judge.loss(before);
+    if (change != change || (!Judge::penalizes && after.violation != before.violation)) {
+      return turn.judge.rank(after) <= turn.judge.rank(before);
+    }
+    if constexpr (acceptance == Acceptance::metropolis) {
+      // No uniform number here has a logarithm below -37.
+      return change <= 0 ||
+             (change < 37 * temperature && change < -temperature * logarithm(stream.uniform()));
+    } else if constexpr (acceptance == Acceptance::threshold) {
+      return change <= temperature;
+    } else {
+      return change + temperature * (2 * stream.uniform() - 1) < 0;
+    }
+  }
+};

@@ -1,0 +1,64 @@
+// Descent to a local optimum, first- or best-improving (Osman & Kelly, chapter 5). Moves are
+// scanned in a random cyclic order. A step scans a bounded stretch, so that any launch can be
+// short.
+#pragma once
+#include "methods/turn.cuh"
+
+struct Descent {
+  static constexpr int stretch = 256;
+
+  Shuffle order;
+  int64 scanned;  // Moves since the last one was made.
+  Cost best_rank;
+  int64 best_move;
+
+  DEVICE void begin(Stream& stream) {
+    order = Shuffle::draw(larger<int64>(Walk::moves, 1), stream);
+    rewind();
+  }
+
+  // Says whether the descent goes on.
+  DEVICE bool step(Turn& turn) {
+    int count = smaller<int64>(stretch, Walk::moves - scanned);
+    Cost present = turn.rank();
+    auto number = [&](int i) { return order.ahead(i, larger<int64>(Walk::moves, 1)); };
+    auto rank = [&](int i) {
+      Move move = turn.walk.move_at(number(i));
+      bool is_idle = turn.walk.is_idle(move);
+      return is_idle ? present : turn.judge.rank(turn.walk.score_after(turn.instance, move));
+    };
+    if constexpr (BEST_IMPROVEMENT) {
+      Ranked<Cost> best{LARGEST_INT64, 0};
+      turn.team.for_each(count, [&](int i) { best = smaller(best, Ranked<Cost>{rank(i), i}); });
+      best = turn.team.least(best);
+      if (best.value < best_rank) {
+        best_rank = best.value;
+        best_move = number(best.index);
+      }
+    } else {
+      int found = turn.team.find_first(count, [&](int i) { return rank(i) < present; });
+      if (found < count) {
+        best_rank = present - 1;
+        best_move = number(found);
+        count = found + 1;
+      }
+    }
+    turn.count(count);
+    order.position = number(count);
+    scanned += count;
+    bool has_seen_all = scanned == Walk::moves;
+    if (best_rank < present && (has_seen_all || !BEST_IMPROVEMENT)) {
+      turn.walk.apply(turn.team, turn.instance, turn.walk.move_at(best_move));
+      rewind();
+      return true;
+    }
+    return !has_seen_all;
+  }
+
+ private:
+  DEVICE void rewind() {
+    scanned = 0;
+    best_rank = LARGEST_INT64;
+    best_move = 0;
+  }
+};

@@ -1,0 +1,201 @@
+// Gene-pool recombination (Mühlenbein & Voigt, in Osman & Kelly, chapter 4): each gene of a child
+// comes from a parent drawn anew.
+//
+// For bits that is a coin for each locus, with the parents' frequency. The frequencies are kept as
+// bit planes, most significant first, so that one random word tosses the coins of 64 loci: a locus
+// is decided at the first plane where its random bit differs from the frequency's.
+#pragma once
+#include "methods/evolution.cuh"
+
+#if IS_BITS
+constexpr int PLANES = 24;
+
+struct Pool {
+  uint64 certain[WORDS];    // Loci at which every parent has a one.
+  uint64 undecided[WORDS];  // Loci at which the parents differ.
+  uint64 planes[PLANES][WORDS];
+};
+
+// How many of a chunk's parents have each bit, as bytes: bit 8 b + s of a word is in byte b of lane
+// s.
+struct Counts {
+  uint64 lanes[8][WORDS];
+};
+#else
+struct Pool {
+  int64 unused;
+};
+
+using Counts = Pool;
+#endif
+
+EXPORT_SIZE(Pool)
+EXPORT_SIZE(Counts)
+
+struct Variation {
+  int* parents;  // `count` for each island, at a stride of the island's size.
+  int64 count;
+  Pool* pools;
+  Counts* counts;
+
+  DEVICE void make(const Instance&, const Evolution& evolution, const Selector& selector,
+                   int island, int number, Stream& stream, Solution& child) const {
+#if IS_BITS
+    const Pool& pool = pools[island];
+    Stream coins{stream.word()};
+    // Most loci are decided by the first planes, which run without a branch.
+    constexpr int first_planes = 8;
+    for (int k = 0; k < WORDS; ++k) {
+      uint64 ones = pool.certain[k];
+      uint64 undecided = pool.undecided[k];
+      for (int plane = 0; plane < PLANES && (plane < first_planes || undecided); ++plane) {
+        uint64 decided = undecided & coins.peek(k * PLANES + plane);
+        ones |= decided & pool.planes[plane][k];
+        undecided ^= decided;
+      }
+      child.words[k] = ones;
+    }
+#else
+    const int* own = parents + int64(island) * selector.size;
+    auto allele = [&](int i) { return selector.members[own[stream.below(count)]].solution.get(i); };
+#if IS_PERMUTATION
+    // Positions draw in random order. One whose draws are all taken gets a random gene at the end.
+    constexpr int most_draws = 8;
+    Solution& order = evolution.spare(number);
+    order.randomize(stream);
+    Assembly assembly{child};
+    for (int k = 0; k < GENES; ++k) {
+      int i = order.get(k);
+      for (int draws = 0; draws < most_draws && !assembly.offer(i, allele(i)); ++draws) {
+      }
+    }
+    order.randomize(stream);
+    assembly.complete(order);
+#else
+    for (int i = 0; i < GENES; ++i) {
+      child.set(i, allele(i));
+    }
+#endif
+#endif
+  }
+};
+
+#include "methods/generations.cuh"
+
+// A team owns a chunk of an island's parents. It draws them, and for bits it counts their ones,
+// with a lane for each word.
+KERNEL(gather_pool, NoWorkspace, Population population, Evolution evolution,
+       Generations generations, Variation variation) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    Chunk chunk(team, variation.count);
+    int first = chunk.island * population.size;
+    Selector selector =
+        evolution.selector(population, chunk.island, generations.parents(grid).from(first));
+    int* parents = variation.parents + first + chunk.first;
+    team.for_each(chunk.count, [&](int i) {
+      if constexpr (Selector::rule == Selection::truncation) {
+        parents[i] = selector.tickets[chunk.first + i];
+      } else {
+        int64 iteration = generations.iteration(grid);
+        Stream stream =
+            population.member_random(first + chunk.first + i, iteration, Purpose::begin).stream();
+        parents[i] = selector.draw(stream);
+      }
+    });
+#if IS_BITS
+    team.for_each(WORDS, [&](int k) {
+      uint64 lanes[8] = {};
+      for (int i = 0; i < chunk.count; ++i) {
+        uint64 word = selector.members[parents[i]].solution.words[k];
+        for (int shift = 0; shift < 8; ++shift) {
+          lanes[shift] += word >> shift & 0x0101010101010101ull;
+        }
+      }
+      for (int shift = 0; shift < 8; ++shift) {
+        variation.counts[team.index].lanes[shift][k] = lanes[shift];
+      }
+    });
+#endif
+  });
+}
+
+struct Thresholds {
+  uint32 of[64];
+};
+
+// A team owns one word of an island's pool: first a lane for each locus, then one for each plane.
+KERNEL(slice_pool, Thresholds, Variation variation) {
+#if IS_BITS
+  for_each_team<Thresholds>(grid, [&](const Team& team, Thresholds& thresholds) {
+    int chunks = (variation.count + CHUNK - 1) / CHUNK;
+    int k = team.index % WORDS;
+    const Counts* counts = variation.counts + int64(team.index / WORDS) * chunks;
+    Pool& pool = variation.pools[team.index / WORDS];
+    team.for_each(64, [&](int bit) {
+      int64 ones = 0;
+      for (int chunk = 0; chunk < chunks; ++chunk) {
+        ones += counts[chunk].lanes[bit % 8][k] >> bit / 8 * 8 & 0xff;
+      }
+      thresholds.of[bit] = uint32(double(ones << PLANES) / double(variation.count));
+    });
+    team.for_each(PLANES + 2, [&](int plane) {
+      uint32 wanted =
+          plane < PLANES ? 1u << (PLANES - 1 - plane) : (1u << PLANES) - (plane == PLANES);
+      uint64 word = 0;
+      for (int bit = 0; bit < 64; ++bit) {
+        word |= uint64((thresholds.of[bit] & wanted) != 0) << bit;
+      }
+      (plane < PLANES    ? pool.planes[plane]
+       : plane == PLANES ? pool.undecided
+                         : pool.certain)[k] = word;
+    });
+  });
+#endif
+}
+
+struct Statistics {
+  double selection_differential;
+  double response;
+  double heritability;
+  int64 converged_at;
+};
+
+// A team owns an island whose last generation is still in the second buffer, and measures the step
+// from it. It also finds the frequency of each value at the first `loci` genes (of a one, for
+// bits).
+KERNEL(measure_breeding, NoWorkspace, Population population, Evolution evolution,
+       const Member* last_generation, Variation variation, Statistics* statistics, int64 has_bred,
+       float* all_frequencies, int64 loci) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    constexpr int alleles = IS_BITS ? 1 : VALUES;
+    int size = population.size;
+    const Member* members = population.island(team.index);
+    const Member* last = last_generation + team.index * population.size;
+    const int* parents = variation.parents + team.index * population.size;
+    Statistics measured{0, 0, 0, evolution.islands[team.index].converged_at};
+    if (has_bred) {
+      auto mean = [&](int count, auto member) {
+        return team.sum_doubles(count, [&](int i) { return double(member(i).objective); }) / count;
+      };
+      double before = mean(size, [&](int i) { return last[i].score; });
+      double selected = mean(variation.count, [&](int i) { return last[parents[i]].score; });
+      measured.selection_differential = selected - before;
+      measured.response = mean(size, [&](int i) { return members[i].score; }) - before;
+      measured.heritability = selected != before ? measured.response / (selected - before) : 0;
+    }
+    team.once([&] { statistics[team.index] = measured; });
+
+    // Members are drawn alike, so the first ones are a fair sample. Floats count this far exactly.
+    int sample = smaller(size, 1 << 16);
+    float* frequencies = all_frequencies + team.index * loci * alleles;
+    team.for_each(loci * alleles, [&](int entry) { frequencies[entry] = 0; });
+    for (int i = 0; i < sample; ++i) {
+      team.for_each(loci, [&](int locus) {
+        int gene = members[i].solution.get(locus);
+        frequencies[locus * alleles + uint32(gene) % alleles] += IS_BITS ? gene : 1;
+      });
+    }
+    team.for_each(loci * alleles,
+                  [&](int entry) { frequencies[entry] = double(frequencies[entry]) / sample; });
+  });
+}

@@ -1,0 +1,26 @@
+// A single descent as a strategy, for the memetic search.
+#pragma once
+#include "methods/descent.cuh"
+
+struct Strategy {
+  // The weight of a penalty must hold still for a descent to end, so it moves only now and then.
+  static constexpr int pace = 256;
+
+  struct Settings {
+    int64 unused;
+  };
+
+  using Memory = NoMemory;
+
+  Descent descent;
+
+  DEVICE void begin(Turn& turn, const Settings&, Memory&) {
+    Stream stream = turn.random(turn.step, Purpose::begin).stream();
+    descent.begin(stream);
+  }
+
+  DEVICE bool step(Turn& turn, const Settings&, Memory&) {
+    ++turn.step;
+    return descent.step(turn);
+  }
+};

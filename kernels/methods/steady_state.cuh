@@ -1,0 +1,95 @@
+// The steady-state genetic algorithm (Osman & Kelly, chapter 5): one child at a time on each
+// island. A team owns an island. One lane makes the child, and all share the searches through the
+// members.
+#pragma once
+#include "methods/evolution.cuh"
+
+struct Brood {
+  Generation children;  // One for each island.
+  int* parents;         // Two for each island.
+  int64 replaces_parent;
+};
+
+DEVICE void conceive(const Team& team, const Population& population, const Evolution& evolution,
+                     Generation own, const Brood& brood, int64 iteration) {
+  evolution.prepare(team, population, own);
+  team.once([&] {
+    const Instance& instance = *population.instance;
+    Selector selector = evolution.selector(population, team.index, own);
+    Stream stream = population.island_random(team.index, iteration, Purpose::breed).stream();
+    int* parents = brood.parents + 2 * team.index;
+    parents[0] = selector.draw(stream);
+    parents[1] = selector.draw(stream);
+    Member& child = brood.children.members[team.index];
+    evolution.cross(instance, own.members[parents[0]].solution, own.members[parents[1]].solution,
+                    stream, child.solution, team.index);
+    evolution.mutate(instance, child.solution, evolution.skip_scale(), stream);
+    if constexpr (!HOST_OBJECTIVE) {
+      evolution.evaluate(instance, child, iteration, stream);
+    }
+  });
+}
+
+// The chapter's DELWP: the worse parent gives way, to a worse child too with a chance that falls
+// with the child's distance from the better parent.
+DEVICE int parent_to_replace(Generation own, const int* parents, const Judge& judge, Score child,
+                             Stream stream) {
+  bool is_ordered = own.ranks[parents[0]] <= own.ranks[parents[1]];
+  int better = parents[!is_ordered];
+  int worse = parents[is_ordered];
+  if (judge.rank(child) <= own.ranks[worse]) {
+    return worse;
+  }
+  if (!Judge::penalizes && !child.is_feasible()) {
+    return -1;
+  }
+  double parent_gap = judge.loss(own.members[worse].score) - judge.loss(own.members[better].score);
+  double child_gap = judge.loss(child) - judge.loss(own.members[better].score);
+  return stream.uniform() * (parent_gap + child_gap) < parent_gap ? worse : -1;
+}
+
+DEVICE void admit(const Team& team, const Population& population, const Evolution& evolution,
+                  Generation own, const Brood& brood, int64 iteration) {
+  int size = population.size;
+  const Member& child = brood.children.members[team.index];
+  Island island = evolution.islands[team.index];
+  Cost rank = island.judge.rank(child.score);
+  int place;
+  if (brood.replaces_parent) {
+    Stream stream = population.island_random(team.index, iteration, Purpose::select).stream();
+    place =
+        parent_to_replace(own, brood.parents + 2 * team.index, island.judge, child.score, stream);
+  } else {  // The chapter's BESTP.
+    place = team.arg_min(size, [&](int i) { return -own.ranks[i]; }).index;
+    place = rank <= own.ranks[place] ? place : -1;
+  }
+  auto is_twin = [&](int i) {
+    return own.ranks[i] == rank && are_alike(own.members[i].solution, child.solution);
+  };
+  if (place >= 0 && !(evolution.reject_duplicates && team.find_first(size, is_twin) < size)) {
+    team.copy(own.members[place], child);
+    team.once([&] { own.ranks[place] = rank; });
+  }
+  evolution.take_stock(team, population, own, child, island);
+  island.restarts = evolution.patience > 0 && island.stalled >= evolution.patience;
+  team.once([&] {
+    evolution.islands[team.index] = island;
+    ++evolution.tallies[team.index].evaluations;
+  });
+}
+
+// A Python objective needs the two halves of an iteration as separate launches.
+KERNEL(evolve, NoWorkspace, Population population, Evolution evolution, Generation generation,
+       Brood brood, int64 begin, int64 end, int64 conceives, int64 admits) {
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    Generation own = generation.from(team.index * population.size);
+    for (int64 iteration = begin + 1; iteration <= end; ++iteration) {
+      if (conceives) {
+        conceive(team, population, evolution, own, brood, iteration);
+      }
+      if (admits) {
+        admit(team, population, evolution, own, brood, iteration);
+      }
+    }
+  });
+}

@@ -1,0 +1,137 @@
+// A problem on a vector of genes, as the methods see it. Each function is one lane's work.
+#pragma once
+#include "core/elementary.cuh"
+#include "core/team.cuh"
+#include "encodings/crossover.cuh"
+#include "problems/vector/model.cuh"
+
+struct Instance {
+  user::Model model;
+
+  DEVICE Watch watch(int array = -1) const {
+    return Watch{model._faults, array};
+  }
+
+  template <typename Source>
+  DEVICE user::Genes<Source> genes(const Source& source) const {
+    return user::Genes<Source>{source, watch()};
+  }
+
+  template <typename Source>
+  DEVICE Value objective(const Source& source) const {
+    return model._objective(genes(source)).value;
+  }
+
+  template <typename Source>
+  DEVICE double violation(const Source& source) const {
+    return CONSTRAINED ? model._violation(genes(source)) : 0;
+  }
+
+  // Every NaN becomes the same one, since devices differ in the bits that they give it.
+  DEVICE Score score(Value objective, double violation) const {
+    constexpr int64 not_a_number = 0x7ff8000000000000LL;
+    if (objective != objective || violation != violation) {
+      model._faults->saw_nan = 1;
+      objective = objective != objective ? Value(bit_cast<double>(not_a_number)) : objective;
+      return Score{objective, bit_cast<double>(not_a_number)};
+    }
+    return Score{objective, violation > 0 ? violation : 0};
+  }
+
+  template <typename Source>
+  DEVICE Score score(const Source& source) const {
+    return score(objective(source), violation(source));
+  }
+
+  // A problem without a violation is repaired always.
+  template <typename Source>
+  DEVICE bool needs_mending(const Source& source) const {
+    return HAS_REPAIR && (!CONSTRAINED || violation(source) > 0);
+  }
+
+  DEVICE void mend(Solution& solution) const {
+    edit(solution, [&](user::WritableGenes x) { model._repair(x); });
+  }
+
+  template <Crossover crossover, Pattern pattern>
+  DEVICE void cross(const Solution& first, const Solution& second, Stream& stream, Solution& child,
+                    Solution& spare) const {
+    if constexpr (crossover == Crossover::own) {
+      child = first;
+      edit(child,
+           [&](user::WritableGenes x) { model._crossover(x, genes(second), {stream}, {stream}); });
+    } else if constexpr (crossover == Crossover::masked) {
+      cross_masked<pattern>(first, second, stream, child);
+#if IS_PERMUTATION
+    } else if constexpr (crossover == Crossover::pmx) {
+      cross_mapped<pattern>(first, second, stream, child, spare);
+    } else if constexpr (crossover == Crossover::order) {
+      cross_ordered<pattern>(first, second, stream, child);
+    } else if constexpr (crossover == Crossover::cycle) {
+      cross_cycles<pattern>(first, second, stream, child, spare);
+    } else {
+      cross_positions(first, second, stream, child, spare);
+#endif
+    }
+  }
+
+  // One move of gene i with a random partner, or one run of the user's own mutation.
+  template <Kind kind>
+  DEVICE void mutate_at(Solution& solution, int i, Stream& stream) const {
+    if constexpr (kind == Kind::own) {
+      edit(solution, [&](user::WritableGenes x) { model._mutation(x, {stream}, {stream}); });
+    } else if constexpr (Moves<kind>::partners > 0) {
+      int offset = kind == Kind::flip ? 1 : 1 + stream.below(Moves<kind>::partners);
+      Moves<kind>::apply(solution, Moves<kind>::of(solution, i, offset));
+    }
+  }
+
+  // Mutates each gene with a probability p, given as 1 / log(1 - p). It skips from one mutated gene
+  // to the next, so the time does not depend on the length.
+  template <Kind kind>
+  DEVICE void mutate(Solution& solution, double skip_scale, Stream& stream) const {
+    for (int i = 0; i < GENES; ++i) {
+      double skip = logarithm(stream.uniform()) * skip_scale;
+      if (skip >= GENES - i) {
+        return;
+      }
+      i += int(skip);
+      mutate_at<kind>(solution, i, stream);
+    }
+  }
+
+ private:
+  // Runs a snippet that may write genes. The checking mode reports and replaces a ruined
+  // permutation.
+  template <typename Snippet>
+  DEVICE void edit(Solution& solution, Snippet snippet) const {
+    snippet(user::WritableGenes{{solution, watch()}});
+#if CHECKED && IS_PERMUTATION
+    GeneSet seen;
+    for (int i = 0; i < GENES; ++i) {
+      if (seen.has(solution.get(i))) {
+        model._faults->report(Faults::permutation, i, solution.get(i), 0);
+        Stream stream{0};
+        solution.randomize(stream);
+        return;
+      }
+      seen.add(solution.get(i));
+    }
+#endif
+  }
+};
+
+// The Hamming distance.
+class Ruler {
+ public:
+  DEVICE void measure_from(const Team& team, const Instance&, const Solution& solution) {
+    team.once([&] { origin = &solution; });
+  }
+
+  DEVICE int64 distance(const Team& team, const Instance&, const Solution& other) const {
+    return team.sum(Solution::parts, [&](int part) { return origin->difference(other, part); });
+  }
+
+ private:
+  const Solution* origin;
+};
