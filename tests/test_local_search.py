@@ -69,7 +69,8 @@ def distinct(visited):
 def test_reaction_and_frequency_each_break_a_cycle():
     assert distinct(path(CUT, gs.Tabu(tenure=1), 600)[300:]) <= 12
     assert distinct(path(CUT, gs.Tabu(strategy="reactive"), 600)[300:]) > 100
-    assert distinct(path(CUT, gs.Tabu(tenure=1, frequency_penalty=200), 600)[300:]) > 100
+    penalised = path(CUT, gs.Tabu(tenure=1, frequency_penalty=200), 600)[300:]
+    assert np.abs(np.diff(penalised, axis=0)).sum(axis=0).min() > 300 / 16 / 2
     # A tenure that may not grow leaves only the escape.
     assert distinct(path(CUT, gs.Tabu(strategy="reactive", tenure=(1, 1)), 600)[300:]) > 20
 

@@ -37,9 +37,8 @@ def masks(pattern, n=N):
     """Which genes come from the first parent."""
     if pattern == "uniform":
         return list(itertools.product([False, True], repeat=n))
-    cuts = (
-        itertools.combinations(range(n), 2) if pattern == "two" else ((0, c) for c in range(1, n))
-    )
+    cuts = set(itertools.combinations(range(n + 1), 2)) - {(0, n)}
+    cuts = cuts if pattern == "two" else {cut for cut in cuts if cut[0] == 0}
     return [[low <= i < high for i in range(n)] for low, high in cuts]
 
 

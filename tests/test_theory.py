@@ -1,5 +1,7 @@
 """Chapter 4 of Osman & Kelly: its tables from the theory, and from the real kernels."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -15,15 +17,24 @@ def test_table_1(recombination):
     measured = chapter.bimodal_in_kernels(recombination, 400_000, islands=1)
     for generation, row in printed.items():
         assert exact[generation] == pytest.approx(row, abs=0.002)
-        # Sampling noise doubles in each generation near the unstable equilibrium.
-        assert measured[generation] == pytest.approx(row, abs=0.004 if generation < 4 else 0.06)
+        # A gene pool begins at an unstable equilibrium, where sampling noise doubles each time.
+        growth = 2**generation if recombination == "gene-pool" else generation
+        noise = min(4 * growth / np.sqrt(400_000) / 2, 0.2 if generation < 9 else 0.06)
+        assert measured[generation] == pytest.approx(row, abs=0.002 + noise)
+    if recombination == "gene-pool":  # So each single step is checked too, more tightly.
+        for before, after in itertools.pairwise(measured):
+            ones = [1 - before[0] - before[1], before[1] + before[2]]
+            step = theory.gene_pool_recurrence(chapter.BIMODAL, 1, ones)[1]
+            assert after == pytest.approx(chapter.table_row(step), abs=0.005)
 
 
 def test_table_2_from_the_markov_chain():
+    """The exact values for one locus, and the printed ones, which are up to 0.3% lower."""
+    assert [round(theory.drift_time(size), 2) for size in (5, 11, 51)] == [5.69, 13.86, 68.88]
     for loci, row in chapter.TABLE_2.items():
         for population, printed in zip(chapter.DRIFT_POPULATIONS, row, strict=True):
             assert theory.drift_time(population, loci) == pytest.approx(
-                printed, rel=0.001, abs=0.06
+                printed, rel=0.0031, abs=0.06
             )
 
 

@@ -43,17 +43,32 @@ struct Variation {
 #if IS_BITS
     const Pool& pool = pools[island];
     Stream coins{stream.word()};
-    // Most loci are decided by the first planes, which run without a branch.
-    constexpr int first_planes = 8;
-    for (int k = 0; k < WORDS; ++k) {
-      uint64 ones = pool.certain[k];
-      uint64 undecided = pool.undecided[k];
-      for (int plane = 0; plane < PLANES && (plane < first_planes || undecided); ++plane) {
-        uint64 decided = undecided & coins.peek(k * PLANES + plane);
-        ones |= decided & pool.planes[plane][k];
-        undecided ^= decided;
+    // A group of words goes through the planes together, which vectorises.
+    constexpr int group = Team::lanes == 1 ? 16 : 2;
+    for (int first = 0; first < WORDS; first += group) {
+      int count = smaller(group, WORDS - first);
+      uint64 ones[group] = {};
+      uint64 undecided[group] = {};
+      auto toss = [&](int plane, int k) {
+        uint64 decided = undecided[k] & coins.peek(plane * WORDS + first + k);
+        ones[k] |= decided & pool.planes[plane][first + k];
+        undecided[k] ^= decided;
+      };
+      for (int k = 0; k < count; ++k) {
+        ones[k] = pool.certain[first + k];
+        undecided[k] = pool.undecided[first + k];
       }
-      child.words[k] = ones;
+      uint64 any_undecided = 1;
+      for (int plane = 0; plane < PLANES && any_undecided; ++plane) {
+        any_undecided = 0;
+        for (int k = 0; k < count; ++k) {
+          toss(plane, k);
+          any_undecided |= undecided[k];
+        }
+      }
+      for (int k = 0; k < count; ++k) {
+        child.words[first + k] = ones[k];
+      }
     }
 #else
     const int* own = parents + int64(island) * selector.size;
@@ -119,8 +134,11 @@ KERNEL(gather_pool, NoWorkspace, Population population, Evolution evolution,
   });
 }
 
-struct Thresholds {
-  uint32 of[64];
+// Each locus's frequency in 24 bits, and then its two flags, a byte at a time.
+struct alignas(8) Thresholds {
+  struct EightLoci {
+    unsigned char bytes[8];
+  } of[4][8];
 };
 
 // A team owns one word of an island's pool: first a lane for each locus, then one for each plane.
@@ -136,18 +154,21 @@ KERNEL(slice_pool, Thresholds, Variation variation) {
       for (int chunk = 0; chunk < chunks; ++chunk) {
         ones += counts[chunk].lanes[bit % 8][k] >> bit / 8 * 8 & 0xff;
       }
-      thresholds.of[bit] = uint32(double(ones << PLANES) / double(variation.count));
+      uint32 share = uint32(double(ones << PLANES) / double(variation.count));
+      uint32 is_undecided = share % (1 << PLANES) != 0;
+      uint32 bits = share << 8 | is_undecided << 7 | share >> PLANES << 6;
+      for (int byte = 0; byte < 4; ++byte) {
+        thresholds.of[byte][bit / 8].bytes[bit % 8] = bits >> (24 - 8 * byte);
+      }
     });
     team.for_each(PLANES + 2, [&](int plane) {
-      uint32 wanted =
-          plane < PLANES ? 1u << (PLANES - 1 - plane) : (1u << PLANES) - (plane == PLANES);
       uint64 word = 0;
-      for (int bit = 0; bit < 64; ++bit) {
-        word |= uint64((thresholds.of[bit] & wanted) != 0) << bit;
+      for (int eight = 0; eight < 8; ++eight) {
+        uint64 bits = bit_cast<uint64>(thresholds.of[plane / 8][eight]) >> (7 - plane % 8);
+        // The product gathers the lowest bit of each byte in its top byte.
+        word |= (bits & 0x0101010101010101ull) * 0x0102040810204080ull >> 56 << 8 * eight;
       }
-      (plane < PLANES    ? pool.planes[plane]
-       : plane == PLANES ? pool.undecided
-                         : pool.certain)[k] = word;
+      (plane < PLANES ? pool.planes[plane] : plane == PLANES ? pool.undecided : pool.certain)[k] = word;
     });
   });
 #endif
