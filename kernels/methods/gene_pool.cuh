@@ -168,7 +168,9 @@ KERNEL(slice_pool, Thresholds, Variation variation) {
         // The product gathers the lowest bit of each byte in its top byte.
         word |= (bits & 0x0101010101010101ull) * 0x0102040810204080ull >> 56 << 8 * eight;
       }
-      (plane < PLANES ? pool.planes[plane] : plane == PLANES ? pool.undecided : pool.certain)[k] = word;
+      (plane < PLANES    ? pool.planes[plane]
+       : plane == PLANES ? pool.undecided
+                         : pool.certain)[k] = word;
     });
   });
 #endif
