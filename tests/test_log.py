@@ -29,8 +29,8 @@ def test_a_log_holds_the_whole_run(capsys):
     result, run = logged_run(), gs.load("run.h5")
     assert (run.result, run.result.elites) == (result, result.elites)
     assert run.problem.jobs == small_shop().jobs
-    assert run.history["iteration"].tolist() == list(range(0, 101, 10))
-    assert run.history["best"].shape == run.history["search_seconds"].shape == (11, 3)
+    assert run.history["iteration"].tolist() == list(range(0, 101, 5))
+    assert run.history["best"].shape == run.history["search_seconds"].shape == (21, 3)
     assert run.history["best"][-1].min() == run.improvements["objective"][-1] == result.objective
     assert run.history["evaluations"][-1].sum() == result.evaluations
     assert (run.history["mean"] >= run.history["best"]).all()
@@ -88,7 +88,7 @@ def test_history_is_thinned_alike_with_and_without_a_resume(monkeypatch):
     logged_run(iterations=1285, horizon={"iterations": 3000})
     gs.resume("run.h5", iterations=3000)
     run = gs.load("run.h5")
-    assert run.history["epoch"].tolist() == [*range(0, 300, 32), 300]
+    assert run.history["epoch"].tolist() == [*range(0, 600, 64), 600]
     assert len(set(run.migrations["iteration"])) == 10
     assert logged_outcome("run.h5") == logged_outcome("whole.h5")
     assert run.improvements["objective"][0] == run.history["best"][0].min()
@@ -183,7 +183,7 @@ def test_format_1_opens_whole():
         assert len(run.result.elites) == len(file["elites"])
     assert run.problem.job_names[0] == "Tür"
     assert run.problem.evaluate(run.result.solution) == run.result.objective
-    assert (run.result.iterations, run.result.stop_reason) == (64, "callback")
+    assert (run.result.iterations, run.result.stop_reason) == (70, "callback")
 
 
 def test_format_1_continues():

@@ -11,7 +11,7 @@ from gpusearch.methods.base import Resources, Stage
 from gpusearch.run import pacing
 from gpusearch.run.schedule import Epochs, Schedule
 from gpusearch.settings import Horizon
-from tests.support import outcome, small_shop
+from tests.support import begin, outcome, small_shop
 
 SHOP = gs.read("jobshop", "ta01")
 FIXED = {"seed": 1, "population": 4}
@@ -155,7 +155,12 @@ def test_a_loaded_run_stands_for_its_log():
 
 
 def test_a_large_memetic_island_admits_its_children_in_turn():
-    method = gs.Memetic(patience=4)
-    gs.solve(small_shop(), method, iterations=120, population=2000, seed=1, log="run.h5")
-    mean = gs.load("run.h5").history["mean"][:, 0]
-    assert (np.diff(mean[-20:]) < 0).all()
+    search, admitted = begin(small_shop(), gs.Memetic(patience=4), 2000), []
+    for iteration in range(0, 120, 2):
+        search.advance(iteration, iteration + 2, Stage(0, 0))
+        search.population.summarize()
+        search.settle(Stage(0, 0))
+        admitted.append(np.flatnonzero(search.population.arrays["finds"].read()["arrived"]))
+        search.renew(iteration + 2, False)
+    assert {len(searchers) for searchers in admitted[-20:]} == {2**15 // 2000}
+    assert len(set(np.concatenate(admitted[-20:]))) == 20 * 16

@@ -115,7 +115,10 @@ class MpiWorld(World):
             print(f"rank {self.rank}: {explain(error)}", file=sys.stderr, flush=True)
         # The launcher needs a moment to pass the message on.
         time.sleep(0.2 if is_first else FAILURE_WINDOW + 1)
-        MPI.COMM_WORLD.Abort(exit_status(error))
+        try:
+            MPI.COMM_WORLD.Abort(exit_status(error))
+        finally:  # MPICH's can return before the launcher acts, and the error would be printed again.
+            os._exit(exit_status(error))
 
 
 def wait(requests: list[MPI.Request]) -> None:

@@ -41,6 +41,8 @@ class History:
         cells = []
         for part in parts:
             at = np.searchsorted(part.rows["iteration"], rows["iteration"], side="right") - 1
+            if np.array_equal(part.rows["iteration"], rows["iteration"]):
+                at = np.arange(len(rows))  # A stop inside an iteration repeats its number.
             cells.append(part.cells[at])
             rows["seconds"] = np.maximum(rows["seconds"], part.rows["seconds"][at])
         found = np.concatenate([part.improvements for part in parts])
