@@ -38,7 +38,11 @@ def data():
 
 @pytest.fixture(scope="session")
 def real_cupy():
-    return pytest.importorskip("cupy", reason="install the cuda12 or cuda13 extra for NVRTC")
+    cupy = pytest.importorskip("cupy", reason="install the cuda12 or cuda13 extra for NVRTC")
+    # Hypothesis looks at every module. Lazy ones must load now, and not while CuPy is hidden.
+    for name in [name for name in sys.modules if name.startswith("cupy")]:
+        getattr(sys.modules[name], "__file__", None)
+    return cupy
 
 
 @pytest.fixture

@@ -117,7 +117,7 @@ class MpiWorld(World):
         time.sleep(0.2 if is_first else FAILURE_WINDOW + 1)
         try:
             MPI.COMM_WORLD.Abort(exit_status(error))
-        finally:  # MPICH's can return before the launcher acts, and the error would be printed again.
+        finally:  # MPICH's returns before the launcher acts, and the error would be printed twice.
             os._exit(exit_status(error))
 
 

@@ -119,7 +119,9 @@ class Problem(BaseProblem):
 
         genes = self.space._checked(solution)
         ax = ax or plt.figure(figsize=self._figure_size(), layout="constrained").add_subplot()
-        ax.plot(genes, "o", color="#4477AA", markersize=5 if len(genes) <= 200 else 1.5)
+        ax.plot(
+            genes, "o", color="#4477AA", clip_on=False, markersize=5 if len(genes) <= 200 else 1.5
+        )
         ax.set(xlabel="i", ylabel="x[i]", ylim=(-0.5, self.space._values - 0.5))
         ax.set_title(self.name, loc="left", parse_math=False)
         for axis in (ax.xaxis, ax.yaxis):
