@@ -145,14 +145,15 @@ def test_children_are_feasible_and_distances_right(jobs, seed):
     assert distance == reference.distance(first, second)
 
 
-def test_a_child_lies_near_the_middle_of_a_shortest_path_between_its_parents():
+def test_a_child_lies_on_a_shortest_path_between_its_parents():
     bench = Bench(gs.generate("jobshop", jobs=10, machines=5, seed=1).jobs)
     shares = []
     for seed in range(50):
         first, second, child, distance = bench.family(seed)
         assert reference.distance(first, child) + reference.distance(child, second) == distance
         shares.append(reference.distance(first, child) / distance)
-    assert np.mean(np.abs(np.array(shares) - 0.5)) < 0.15
+    assert 0.4 < np.mean(shares) < 0.6
+    assert 0 < min(shares) < max(shares) < 1
 
 
 @pytest.mark.parametrize(

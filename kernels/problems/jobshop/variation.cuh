@@ -60,21 +60,32 @@ class Breeder {
     });
   }
 
-  // Path relinking in one step. Slide every operation steadily from its time in one parent to its
-  // time in the other, and machine neighbours swap one by one along a shortest path between the
-  // two. Sorting by the blended times jumps to a point near the middle of that path. Times rise
-  // along each job, so the child has no cycle.
+  // Path relinking in one step. Slide every operation from its time in one parent to its time in
+  // the other, and machine neighbours swap one by one along a shortest path between the two.
+  // Sorting by blended times jumps to a point on such a path. The early, middle and late parts of
+  // the schedule each go their own random share of the way. Times rise along each job, so the child
+  // has no cycle.
   DEVICE void recombine(const Team& team, const Instance& instance, const Solution& first,
                         const Solution& second, Random random, Solution& child) {
-    int share = random.between(WHOLE * 3 / 8, WHOLE * 5 / 8);
+    Weights weights[2];
+    for (int window = 0; window < WINDOWS; ++window) {
+      weights[0].of[window] = random.between(1, WHOLE);
+      weights[1].of[window] = WHOLE + 1 - weights[0].of[window];
+    }
     team.for_each(instance.slots, [&](int operation) { keys[operation] = 0; });
-    blend(team, instance, first, share, random);
-    blend(team, instance, second, WHOLE - share, random);
+    blend(team, instance, first, weights[0], random);
+    blend(team, instance, second, weights[1], random);
     sort_machines(team, instance, child);
   }
 
  private:
   static constexpr int WHOLE = 256;
+  static constexpr int WINDOWS = 3;
+
+  // How much one parent counts in each window of time.
+  struct Weights {
+    int of[WINDOWS];
+  };
 
   Graph graph;
   int64 keys[SLOTS];
@@ -88,19 +99,26 @@ class Breeder {
   }
 
   // An operation's time lies between its earliest and its latest, by a random share of its slack.
-  DEVICE void blend(const Team& team, const Instance& instance, const Solution& parent, int weight,
-                    Random& random) {
+  DEVICE void blend(const Team& team, const Instance& instance, const Solution& parent,
+                    Weights weights, Random& random) {
     graph.load(team, instance, parent);
-    int64 early_weight = weight * random.between(0, WHOLE);
-    int64 late_weight = weight * WHOLE - early_weight;
-    int shift = graph.makespan >> 30 >> 14 ? 18 : 0;  // Keeps the largest times from overflowing.
+    int earliness = random.between(0, WHOLE);
+    int64 makespan = graph.makespan;
+    int shift = makespan >> 42 ? 18 : 0;  // Keeps the largest times from overflowing.
+    int64 window_length = WHOLE * (2 * makespan >> shift) / WINDOWS + 1;
     team.for_each(instance.slots, [&](int operation) {
-      if (is_operation(instance, operation)) {
-        int64 duration = instance.duration[operation];
-        int64 early_middle = 2 * int64(graph.reach(FORWARD, operation)) - duration;
-        int64 late_middle = duration - 2 * int64(graph.reach(BACKWARD, operation));
-        keys[operation] += early_weight * (early_middle >> shift);
-        keys[operation] += late_weight * (late_middle >> shift);
+      if (!is_operation(instance, operation)) {
+        return;
+      }
+      // Twice the time of its middle.
+      int64 duration = instance.duration[operation];
+      int64 earliest = 2 * int64(graph.reach(FORWARD, operation)) - duration;
+      int64 latest = 2 * (makespan - graph.reach(BACKWARD, operation)) + duration;
+      int64 time = earliness * (earliest >> shift) + (WHOLE - earliness) * (latest >> shift);
+      for (int weight : weights.of) {
+        int64 within = smaller(time, window_length);
+        keys[operation] += weight * within;
+        time -= within;
       }
     });
   }
