@@ -15,7 +15,7 @@ from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cuda import CudaBackend
 from gpusearch.registry import METHODS
 from tests.emulator import cupy, nvrtc
-from tests.support import command, outcome, small_shop
+from tests.support import command, finish, outcome, small_shop, spawn
 
 SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
 
@@ -25,6 +25,13 @@ def test_the_default_kernels_do_not_spill(monkeypatch, real_cupy):
     encoding = gs.read("jobshop", "ta21")._encoding
     kernels, _ = nvrtc.compile_for(gs.Memetic()._resolve(encoding)._program(encoding), "sm_80")
     assert {kernel["spilled"] for kernel in kernels.values()} == {0}
+
+
+def test_cupy_is_imported_only_where_there_is_a_driver():
+    run = finish(spawn("solve", "jobshop", "ta01", "--iterations", 1, PYTHONPROFILEIMPORTTIME="1"))
+    is_absent = "no NVIDIA driver" in run.err or "CuPy is not installed" in run.err
+    assert run.status == 0
+    assert ("cupy._core" not in run.err) == is_absent
 
 
 def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):

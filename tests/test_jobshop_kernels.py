@@ -153,7 +153,8 @@ def test_a_child_lies_on_a_shortest_path_between_its_parents():
         assert reference.distance(first, child) + reference.distance(child, second) == distance
         shares.append(reference.distance(first, child) / distance)
     assert 0.4 < np.mean(shares) < 0.6
-    assert 0 < min(shares) < max(shares) < 1
+    # All three windows can favour one parent by chance, but seldom enough to copy it.
+    assert sum(0 < share < 1 for share in shares) >= 47
 
 
 @pytest.mark.parametrize(

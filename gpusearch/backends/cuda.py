@@ -1,7 +1,10 @@
 """The cuda backend: the kernels as a CuPy `RawModule`, on one GPU and its current stream."""
 
+import ctypes
+import importlib.util
 import math
 import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +33,7 @@ BLOCK_LANES = 128
 SHARED_WITHOUT_OPT_IN = 48 * 1024
 MAILBOX_BYTES = 64  # For each warp of a wide team, as in `lanes_cuda.cuh`.
 
+NO_DRIVER = "there is no NVIDIA driver", "run on a machine with a GPU"
 CUPY_FIX = "install gpusearch's `cuda12` or `cuda13` extra, to match the driver in `nvidia-smi`"
 
 
@@ -52,13 +56,22 @@ def import_cupy() -> Any:
     return cupy
 
 
+def require_driver() -> None:
+    """Spares a machine without a GPU the second that importing CuPy takes."""
+    if "cupy" not in sys.modules and importlib.util.find_spec("cupy"):
+        try:
+            ctypes.CDLL("libcuda.so.1")
+        except OSError:
+            raise NoGpuError(*NO_DRIVER) from None
+
+
 def count_devices() -> int:
     runtime = import_cupy().cuda.runtime
     try:
         count = int(runtime.getDeviceCount())
     except runtime.CUDARuntimeError as error:
         if driver_version() is None:
-            raise NoGpuError("there is no NVIDIA driver", "run on a machine with a GPU") from error
+            raise NoGpuError(*NO_DRIVER) from error
         if "NoDevice" not in str(error):
             raise NoGpuError(f"CUDA does not start ({gist(error)})", CUPY_FIX) from error
         count = 0
@@ -99,6 +112,7 @@ class CudaBackend(Backend):
 
     def __init__(self, position: int = 0) -> None:
         """Takes the GPU at `position` among the visible ones, wrapping round."""
+        require_driver()
         self.cupy = import_cupy()
         number = position % count_devices()
         try:
