@@ -8,21 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import GPUSEARCH, rate, solve
-
-REPEATS = 7
-
-
-def moves() -> None:
-    rates: dict[int, list[float]] = {1: [], 2: []}
-    for _ in range(REPEATS):  # In turn, so that a noisy spell does not favour either.
-        for threads, measured in rates.items():
-            settings = ["--population", 12, "--iterations", 50_000 * threads, "--seed", 1]
-            measured.append(
-                rate(solve("jobshop", "ta21", "--backend", "cpu", "--threads", threads, *settings))
-            )
-    one, two = map(statistics.median, rates.values())
-    print(f"N7 moves a second: {one:,.0f} on one thread, {two:,.0f} on two ({two / one:.2f} times)")
+from common import GPUSEARCH, ONE_CORE, REPEATS, compare_with_one_core, solve
 
 
 def overhead(cache: str) -> float:
@@ -62,6 +48,6 @@ def delay(command: list[str]) -> float:
 
 
 if __name__ == "__main__":
-    moves()
+    compare_with_one_core("two threads", lambda: solve(*ONE_CORE, "--threads", 2))
     start_up()
     large_shop()

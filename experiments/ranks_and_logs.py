@@ -1,28 +1,14 @@
 """What ranks gain, what migration and the log cost, and whether a long run stays small."""
 
-import statistics
 import tempfile
 from pathlib import Path
 
 import psutil
-from common import rate, solve
+from common import ONE_CORE, compare_with_one_core, solve
 
 import gpusearch as gs
 
-REPEATS = 7
 EPOCHS = 100_000
-
-
-def two_ranks() -> None:
-    rates: dict[int, list[float]] = {1: [], 2: []}
-    for _ in range(REPEATS):
-        for ranks, measured in rates.items():
-            settings = ["--islands", ranks, "--population", 12, "--threads", 1, "--time", 2]
-            measured.append(
-                rate(solve("jobshop", "ta21", *settings, "--backend", "cpu", ranks=ranks))
-            )
-    one, two = map(statistics.median, rates.values())
-    print(f"moves a second: {one:,.0f} on one rank, {two:,.0f} on two ({two / one:.2f} times)")
 
 
 def overheads(log: Path) -> None:
@@ -58,6 +44,6 @@ def long_run(log: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        two_ranks()
+        compare_with_one_core("two ranks", lambda: solve(*ONE_CORE, "--islands", 2, ranks=2))
         overheads(Path(folder) / "run.h5")
         long_run(Path(folder) / "run.h5")
