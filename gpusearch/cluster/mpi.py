@@ -19,6 +19,8 @@ from gpusearch.errors import GpusearchError, InputError, brief, exit_status, exp
 
 # How long a failed rank listens for others that have failed too.
 FAILURE_WINDOW = 2.0
+# A waiting rank stays awake this long, since a core that has slept is slow to come back.
+SPIN_SECONDS = 0.05
 _WORLD_KEY = MPI.Comm.Create_keyval(delete_fn=lambda communicator, key, world: world.free())
 
 
@@ -122,10 +124,10 @@ class MpiWorld(World):
 
 
 def wait(requests: list[MPI.Request]) -> None:
-    """Unlike MPI's own wait, this soon gives up the core, and lets signal handlers run."""
+    """Unlike MPI's own wait, this gives way to other ranks on its core, and lets signal handlers run."""
     began = time.perf_counter()
     while not MPI.Request.Testall(requests):
-        if time.perf_counter() - began < 0.002:
+        if time.perf_counter() - began < SPIN_SECONDS:
             os.sched_yield()
         else:
             time.sleep(0.0001)
