@@ -124,7 +124,7 @@ class MpiWorld(World):
 
 
 def wait(requests: list[MPI.Request]) -> None:
-    """Unlike MPI's own wait, this gives way to other ranks on its core, and lets signal handlers run."""
+    """Unlike MPI's own wait, this shares its core, and lets signal handlers run."""
     began = time.perf_counter()
     while not MPI.Request.Testall(requests):
         if time.perf_counter() - began < SPIN_SECONDS:
