@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -10,6 +11,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+
+import gpusearch as gs
 
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
 REPEATS = 9
@@ -23,9 +26,31 @@ def data_folder(problem: str) -> Path:
     return Path(os.environ["GPUSEARCH_DATA"]) / problem
 
 
-def best_known(problem: str) -> dict[str, int]:
+def best_known(problem: str, pattern: str = ".*") -> dict[str, float]:
+    """Of the instances whose names match."""
     with (data_folder(problem) / "best_known.csv").open() as file:
-        return {row["name"]: int(row["best_known"]) for row in csv.DictReader(file)}
+        rows = [row for row in csv.DictReader(file) if re.fullmatch(pattern, row["name"])]
+    return {row["name"]: json.loads(row["best_known"]) for row in rows}
+
+
+def read_instance(problem: str, name: str) -> Any:
+    """By its name in `best_known.csv`. STEM_07 is the seventh of the file STEM.txt."""
+    folder = data_folder(problem)
+    if (folder / f"{name}.txt").exists():
+        return gs.read(problem, folder / f"{name}.txt")
+    stem, _, number = name.rpartition("_")
+    return gs.read(problem, folder / f"{stem or 'mknap2'}.txt", select=number)
+
+
+def gap(found: float, best: float, maximize: bool = False) -> float:
+    """In percent. Against 0, it is the excess itself."""
+    return 100 * (best - found if maximize else found - best) / max(best, 1)
+
+
+def printed(table: str) -> list[dict[str, str]]:
+    """A paper's figures. The file's first line names the source."""
+    with (Path(__file__).parent / "printed" / f"{table}.csv").open() as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
 def launcher(ranks: int) -> list[str]:

@@ -6,10 +6,9 @@ Both stop early at the best-known makespan. Needs the `bench` extra and GPUSEARC
 import argparse
 import itertools
 import os
-import re
 import statistics
 
-from common import best_known, data_folder
+from common import best_known, gap, read_instance
 from ortools.sat.python import cp_model
 
 import gpusearch as gs
@@ -57,10 +56,8 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="leave CP-SAT out")
     options = parser.parse_args()
     gaps: dict[str, list[float]] = {}
-    for name, best in best_known("jobshop").items():
-        if not re.fullmatch(options.names, name):
-            continue
-        problem = gs.read("jobshop", data_folder("jobshop") / f"{name}.txt")
+    for name, best in best_known("jobshop", options.names).items():
+        problem = read_instance("jobshop", name)
         result = gs.solve(
             problem, time=options.time, target=best, seed=options.seed, progress=False
         )
@@ -68,12 +65,12 @@ def main() -> None:
         if not options.alone:
             found["CP-SAT"] = cp_sat(problem, options.time, best, options.seed)
         for solver, makespan in found.items():
-            gaps.setdefault(solver, []).append(100 * (makespan - best) / best)
+            gaps.setdefault(solver, []).append(gap(makespan, best))
         print(
             f"{name:6} best known {best:5}", *(f" {s} {v:5}" for s, v in found.items()), flush=True
         )
     for solver, values in gaps.items():
-        hits = sum(gap <= 0 for gap in values)
+        hits = sum(value <= 0 for value in values)
         print(f"{solver}: mean gap {statistics.mean(values):.2f}%, {hits} of {len(values)} reached")
 
 

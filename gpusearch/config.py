@@ -64,9 +64,9 @@ class Config:
         with self.blame():
             return kind(**self._given(option_names(kind)))
 
-    def section(self, kind: type[Kind], name: str) -> Kind:
+    def section(self, kind: type[Kind], name: str, **defaults: Any) -> Kind:
         with self.blame():
-            return from_section(kind, self._values.get(name, self.table(name)), name)
+            return from_section(kind, self._values.get(name, defaults | self.table(name)), name)
 
     def table(self, name: str) -> dict[str, Any]:
         return {
@@ -87,7 +87,7 @@ class Config:
                 self.group(Start),
                 self.group(Budget),
                 self.section(Horizon, "horizon"),
-                self.section(Migration, "migration"),
+                self.section(Migration, "migration", **method._migration),
                 self.section(Checkpoint, "checkpoint"),
             )
 

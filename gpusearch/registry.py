@@ -3,20 +3,28 @@
 from gpusearch.errors import InputError, unknown
 from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.base import Method
+from gpusearch.methods.core import Core
+from gpusearch.methods.critical_event import CriticalEvent
 from gpusearch.methods.ga import GA
 from gpusearch.methods.gene_pool import GenePool
 from gpusearch.methods.iterated import ILS, MultiStart
+from gpusearch.methods.levine import Levine
 from gpusearch.methods.memetic import Memetic
 from gpusearch.methods.rule import Rule
 from gpusearch.methods.tabu import TAILLARD, Tabu
+from gpusearch.methods.wedelin import Wedelin
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.functions import LANDSCAPE, ONE_MAX, TRAP
 from gpusearch.problems.jobshop import JOB_SHOP
 from gpusearch.problems.kind import FileKind, Kind
+from gpusearch.problems.knapsack import KNAPSACK
+from gpusearch.problems.partitioning import SET_PARTITIONING
 from gpusearch.problems.vector.problem import Problem
 
 PROBLEMS: dict[str, Kind] = {
     "jobshop": JOB_SHOP,
+    "set-partitioning": SET_PARTITIONING,
+    "knapsack": KNAPSACK,
     "onemax": ONE_MAX,
     "trap": TRAP,
     "nk": LANDSCAPE,
@@ -33,6 +41,10 @@ METHODS: dict[str, tuple[Method, str]] = {
     "ils": (ILS(), "iterated local search"),
     "multistart": (MultiStart(), "descents from random starts"),
     "rule": (Rule(), "a local search whose step is your own C++"),
+    "wedelin": (Wedelin(), "Wedelin's heuristic on a Lagrangian core, with recombination"),
+    "levine": (Levine(), "ga, preset as Levine's island GA with the ROW heuristic"),
+    "core": (Core(), "tabu search on the items that the LP leaves in doubt, with recombination"),
+    "critical-event": (CriticalEvent(), "Glover & Kochenberger's strategic oscillation"),
 }
 
 

@@ -5,7 +5,6 @@ import functools
 import io
 import json
 import math
-import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -100,15 +99,16 @@ class Result:
         return content.getvalue()
 
     def __repr__(self) -> str:
-        quality = "optimal" if self.optimal else describe_gap(self.objective, self._problem)
+        quality = "optimal" if self.optimal else describe_gap(self, self._problem)
         quality = quality if self.feasible else "INFEASIBLE: nothing feasible was found"
         work = f"{self.iterations:,} iterations, {self.evaluations:,} evaluations"
         ranks = f", {self.ranks} ranks" if self.ranks > 1 else ""
         lines = {
             "instance": f"{self.instance} ({self.problem})",
             "objective": f"{self.objective} ({quality})" if quality else self.objective,
+            "violated": None if self.feasible else self._problem._violations(self.solution),
             "bound": self.bound,
-            "solution": _shortened(self.solution) if self._problem._solution_depth == 1 else None,
+            "solution": self._problem._in_brief(self.solution),
             "method": f"{self.method}, seed {self.seed}, on {self.backend}{ranks}",
             "search": f"{self.seconds:.2f} s, {work}",
             "stopped by": self.stop_reason or "nothing yet: still running, or cut short",
@@ -116,16 +116,13 @@ class Result:
         return "\n".join(f"{name:<11} {text}" for name, text in lines.items() if text is not None)
 
 
-def _shortened(solution: Solution) -> str:
-    return textwrap.shorten(" ".join(map(str, solution[:400])), 400, placeholder=" ...")
-
-
 def reaches(objective: Number, goal: Number | None, maximize: bool) -> bool:
     return goal is not None and (objective >= goal if maximize else objective <= goal)
 
 
-def describe_gap(objective: Number, problem: BaseProblem) -> str | None:
-    for reference, name in ((problem._best_known, "best known"), (problem.bound, "bound")):
+def describe_gap(run: Progress | Result, problem: BaseProblem) -> str | None:
+    objective = run.objective
+    for reference, name in ((problem._best_known, "best known"), (run.bound, "bound")):
         if reference:
             excess = reference - objective if problem.maximize else objective - reference
             return f"gap {100 * excess / abs(reference):.2f}% to the {name}"

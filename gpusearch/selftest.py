@@ -28,9 +28,9 @@ def trials() -> Iterator[tuple[BaseProblem, str]]:
 
 def suits(method: Method, problem: BaseProblem) -> bool:
     """A preset may name moves that only one problem has."""
-    return getattr(method, "neighborhood", None) in (
-        None,
-        *method._encoding_of(problem).neighborhoods,
+    moves = getattr(method, "neighborhood", None)
+    return method._serves(problem) and (
+        moves is None or moves in method._encoding_of(problem).neighborhoods
     )
 
 

@@ -62,6 +62,7 @@ class Migration(Options):
     count: int = option(1, "emigrants along each edge", least=1)
     emigrants: Emigrants = option("best", "who is sent: best, random or tournament")
     replace: Replace = option("similar", "who makes room: similar, worst, random or tournament")
+    upset: float = option(0.0, "the chance that a tournament goes the other way", least=0, most=1)
     only_better: bool = option(True, "a migrant must beat the member that it would replace")
     asynchronous: bool = option(False, "ranks share a pool and never wait; not reproducible")
     cuda_aware: bool = option(False, "hand GPU buffers straight to MPI")

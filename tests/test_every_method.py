@@ -1,6 +1,7 @@
 """What holds for every registered problem and method, and for a user's problems."""
 
 import itertools
+import os
 import sys
 
 import pytest
@@ -17,12 +18,21 @@ from tests.support import logged_outcome, logged_state, outcome
 
 SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
 TOUR, BALANCE = examples.tour(), examples.balance()
-REGISTERED = [
-    (small, name, selftest.hurried(method))
-    for small, *_ in SAMPLES
-    for name, (method, _) in METHODS.items()
-    if selftest.suits(method, small)
-]
+
+
+def sampled_pairs():
+    """Each pair takes seconds to compile, so only the job shop and the first problem on bits meet
+    every method. The others meet their own, and one general method in turn."""
+    turns = itertools.cycle(["tabu", "ga", "anneal", "gene-pool", "ils", "memetic"])
+    for small, *_ in SAMPLES:
+        takes_all = small._kind in ("jobshop", "onemax") or "GPUSEARCH_ALL_PAIRS" in os.environ
+        wanted = {small._default_method, next(turns)}
+        for name, (method, _) in METHODS.items():
+            if selftest.suits(method, small) and (takes_all or method._problems or name in wanted):
+                yield small, name, selftest.hurried(method)
+
+
+REGISTERED = list(sampled_pairs())
 # Between them, these take the paths through the kernels that the defaults do not.
 STEADY = {"patience": 8, "constraints": "adaptive", "penalty_period": 2}
 VARIANTS = [
@@ -60,7 +70,10 @@ def test_the_answer_and_the_elites_re_evaluate(problem, method):
     settings = {"islands": 2, "population": 4, "seed": 2}
     result = gs.solve(problem, method, iterations=30, **settings)
     orders = [order(problem, elite) for elite in result.elites]
-    assert problem.evaluate(result.solution) == result.objective
+    if result.feasible:
+        assert problem.evaluate(result.solution) == result.objective
+    else:  # So short a search need not find a partition.
+        assert problem.violated_rows(result.solution)
     assert result.elites[0] == result.solution
     assert orders == sorted(orders)
     assert all(a != b for a, b in itertools.combinations(result.elites, 2))
@@ -124,7 +137,7 @@ def test_stopped_and_resumed_equals_uninterrupted(problem, method):
     assert logged_state("cut.h5") == logged_state("whole.h5")
 
 
-@over(REGISTERED[: len(METHODS)])
+@over({name: (small, name, method) for small, name, method in reversed(REGISTERED)}.values())
 def test_a_run_moves_between_backends(emulate, problem, method):
     emulate()
     settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}

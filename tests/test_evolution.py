@@ -87,6 +87,23 @@ def test_the_two_steady_state_rules():
     assert falls["worst"] == 0 < falls["parent"]
 
 
+def test_levines_steady_state_rules():
+    """Every child enters, even a worse one, and a duplicate is first mutated until it is new."""
+    rules = {"only_better": False, "mutate_duplicates": True, **PLAIN}
+    search = begin(BITS, gs.GA(replacement="worst", **rules), 10)
+    history = [generations(search, 1, step) for step in range(300)]
+    assert all((a != b).any(axis=1).sum() == 1 for a, b in itertools.pairwise(history))
+    assert len(np.unique(history[-1], axis=0)) == 10
+    assert (np.diff(np.sum(history, axis=(1, 2), dtype=int)) < 0).any()
+
+
+@pytest.mark.parametrize("mutates", [True, False])
+def test_a_crossed_child_is_mutated_only_if_asked(mutates):
+    method = gs.GA(crossover_rate=1, mutation_rate=1, elitism=0, mutate_crossed=mutates)
+    search = begin(BITS, method, 1)
+    assert ((genes(search) != generations(search, 1)) == mutates).all()
+
+
 @pytest.mark.parametrize("space", [gs.Bits(70), gs.Integers(5, 3)], ids=repr)
 def test_a_gene_pool_keeps_frequencies_and_breaks_linkage(space):
     problem, size = gs.Problem(space, "return 0;"), 30_000

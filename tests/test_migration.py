@@ -70,6 +70,14 @@ def test_drawn_emigrants_and_victims(tmp_path, policy):
     assert one_migration(tmp_path, **choices, only_better=False)[3]["accepted"].all()
 
 
+def test_an_upset_sends_the_worse_of_two(tmp_path):
+    sent = [
+        one_migration(tmp_path, count=1, emigrants="tournament", upset=upset)[3]["objective"][0]
+        for upset in (0, 1)
+    ]
+    assert sent[0] < sent[1]
+
+
 def test_similar_never_admits_a_copy(tmp_path):
     start = gs.solve(small_shop(), iterations=20_000, seed=1).solution
     migration = {"topology": "ring", "interval": 1}

@@ -99,6 +99,33 @@ def test_a_repair_serves_local_search():
     )
 
 
+@pytest.mark.parametrize("method", ["ga", "multistart"])
+def test_a_construction_makes_every_random_start(method):
+    problem = gs.Problem(
+        gs.Bits(130),
+        "int last = -1; for (int k = x.next(0); k < n; k = x.next(k + 1)) last = k; return last;",
+        construct="for (int k = 0; k < n; ++k) x[k] = 0; x[3] = x[64 + random(66)] = 1;",
+    )
+    result = gs.solve(problem, method, iterations=0, population=30, seed=1)
+    assert [(sum(elite), elite[3]) for elite in result.elites] == [(2, 1)] * 10
+    assert result.objective == np.flatnonzero(result.solution)[-1]
+
+
+def test_a_repair_sees_the_move_and_tabu_search_does_not_go_round_it():
+    """One bit is set, and can only pass to a neighbour. The repair undoes every other move."""
+    problem = gs.Problem(
+        gs.Bits(6),
+        "return x[0] * 5 + x[1] * 4 + x[2] * 3 + x[5] * 9;",
+        maximize=True,
+        repair="""
+            int old = 0;
+            for (int k = 0; k < n; ++k) old = x[k] && k != i ? k : old;
+            int kept = i < 0 ? 0 : !x[i] ? i : abs(i - old) == 1 ? i : old;
+            for (int i = 0; i < n; ++i) x[i] = i == kept;""",
+    )
+    assert gs.solve(problem, gs.Tabu(tenure=3), iterations=5, population=1).objective == 9
+
+
 def test_operators_of_ones_own():
     """These keep the number of ones, which no built-in crossover does."""
     problem = gs.Problem(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds the kernels inside the package, and a checkout beside it.
@@ -41,10 +42,19 @@ class Program:
 PROBE = Program(("core/probe.cuh",), {})
 
 
-def read_snippets(name: str) -> dict[str, str]:
-    """A built-in problem's snippets, each of which follows a line `// [hook]` in its file."""
+def read_snippets(name: str) -> dict[str, Any]:
+    """A built-in problem's hooks. Each follows a line `// [hook]` or `// [hook.move]`."""
     parts = re.split(r"(?m)^// \[([\w.]+)\]\n", (KERNELS / name).read_text(encoding="utf-8"))
-    return dict(zip(parts[1::2], parts[2::2], strict=True))
+    return by_hook(dict(zip(parts[1::2], parts[2::2], strict=True)))
+
+
+def by_hook(snippets: Mapping[str, str]) -> dict[str, Any]:
+    """Nests "delta.swap" as {"delta": {"swap": ...}}."""
+    hooks: dict[str, Any] = {}
+    for name, text in snippets.items():
+        hook, _, move = name.partition(".")
+        hooks[hook] = {**hooks.get(hook, {}), move: text} if move else text
+    return hooks
 
 
 def _inline(header: str, included: set[str]) -> list[str]:

@@ -4,6 +4,7 @@ import json
 import re
 import secrets
 import sys
+from dataclasses import MISSING
 from pathlib import Path
 from typing import Annotated
 
@@ -112,7 +113,8 @@ def _size_options(kind: FileKind, size: str | None) -> dict[str, object]:
     numbers = re.split(r"[xX*\u00d7]", size)
     if len(numbers) != len(kind.size_options) or not all(map(str.isdecimal, numbers)):
         shape = "x".join(name.upper() for name in kind.size_options)
-        raise InputError(f"{brief(size)} is neither a size {shape} nor one of {kind.rebuilt_names}")
+        names = f", nor one of {kind.rebuilt_names}" if kind.rebuilt_names else ""
+        raise InputError(f"{brief(size)} is not a size {shape}{names}")
     return dict(zip(kind.size_options, map(int, numbers), strict=True))
 
 
@@ -122,14 +124,17 @@ def list_all() -> None:
     for name, kind in PROBLEMS.items():
         print(f"\n  {name}: {kind.summary}")
         if isinstance(kind, FileKind):
-            print(f"    The instance is a file or one of {kind.rebuilt_names}. `generate` takes:")
+            _print_options(kind.options(), prefix="problem.", differing_from=ReadOptions())
+            names = f" or one of {kind.rebuilt_names}" if kind.rebuilt_names else ""
+            print(f"    The instance is a file{names}. `generate` takes:")
             _print_options(kind.recipe())
         elif isinstance(kind, SizedKind):
             print("    The instance is the number of bits.")
             _print_options(kind.options(), prefix="problem.")
     print("\nMethods, with their parameters. Those without a value are chosen for the problem.")
     for name, (method, summary) in METHODS.items():
-        print(f"\n  {name}: {summary}")
+        only = f" (for {' and '.join(method._problems)})" if method._problems else ""
+        print(f"\n  {name}{only}: {summary}")
         _print_options(method, differing_from=None if name == method._name else type(method)())
     print("\nOther settings\n")
     sections: dict[str, type[Options]] = {"problem": ReadOptions, **SECTIONS}
@@ -141,7 +146,7 @@ def _print_options(
     options: Options, prefix: str = "", differing_from: Options | None = None
 ) -> None:
     for name, value, meaning in describe_options(options):
-        if differing_from is None or getattr(differing_from, name) != value:
+        if getattr(differing_from, name, MISSING) != value:
             text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
             setting = f"{prefix}{name}" if value is None else f"{prefix}{name}={text}"
             print(f"    {setting:<32} {meaning}")

@@ -45,7 +45,7 @@ class Migrator:
             population.backend, population.member, (len(own) + len(foreign)) * count
         )
         emigrants = get_args(Emigrants).index(self._policy.emigrants)
-        population.on_islands("emigrate", mailbox, count, emigrants, iteration)
+        population.on_islands("emigrate", mailbox, count, emigrants, self._policy.upset, iteration)
         self._exchange(mailbox, source[leaves & ~arrives], destination[leaves & ~arrives], foreign)
 
         source, destination, is_own = source[arrives], destination[arrives], leaves[arrives]
@@ -128,7 +128,7 @@ class Migrator:
         listed["slot"] = slots
         arrivals = population.backend.array_of(listed)
         offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1)).astype(np.int64)
-        rule = get_args(Replace).index(policy.replace), policy.only_better
+        rule = get_args(Replace).index(policy.replace), policy.upset, policy.only_better
         population.on_islands(
             "immigrate", mailbox, population.backend.array_of(offsets), arrivals, *rule, iteration
         )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from gpusearch.files.text import Text, is_number
 
-_COMMENT = re.compile(r"#|//|%")
-_WORD = re.compile(r"""[^\s,;|"']+""")
+COMMENT = re.compile(r"#|//|%")
+WORD = re.compile(r"""[^\s,;|"']+""")
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,5 @@ class Numbers:
 
 def _lines(text: Text) -> Iterator[Line]:
     for number, content in enumerate(io.StringIO(text.content), start=1):
-        if _WORD.search(content):
-            yield Line(number, content.strip(), _WORD.findall(_COMMENT.split(content, 1)[0]))
+        if WORD.search(content):
+            yield Line(number, content.strip(), WORD.findall(COMMENT.split(content, 1)[0]))

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -41,16 +42,42 @@ class Text:
         except ValueError as error:
             raise self.error(line, f"{what} {brief(word)} {error}") from None
 
+    def exact_number(self, word: str, line: int, what: str) -> int | Decimal:
+        try:
+            return exact_number(word)
+        except ValueError as error:
+            raise self.error(line, f"{what} {brief(word)} {error}") from None
 
-def read_text(path: str | Path, encoding: str | None = None) -> Text:
+    def check_grouping(self, words: Iterable[tuple[int, str]]) -> None:
+        """Refuses a 1.500 or 1,500, unless the other numbers show that it has decimals.
+
+        `words` has numbers that are read alike, each after its line.
+        """
+        doubts: dict[str, tuple[int, str]] = {}
+        decimal_marks: set[str] = set()
+        for line, word in words:
+            if ambiguous := _AMBIGUOUS.fullmatch(word):
+                doubts.setdefault(ambiguous[1], (line, word))
+            elif word.isdigit():
+                # Whoever writes 1500 does not group thousands.
+                decimal_marks.update("." if len(word) > 3 else "")
+            elif not _GROUPED.fullmatch(word):
+                decimal_marks.update(word)
+        for mark, (line, word) in doubts.items():
+            if mark not in decimal_marks:
+                cause = "could have decimals or a thousands separator; drop the separator, or add a"
+                raise self.error(line, f"{word!r} {cause} fourth decimal")
+
+
+def read_text(path: str | Path, encoding: str | None = None, largest: int = LARGEST_FILE) -> Text:
     path = Path(path)
     try:
         with path.expanduser().open("rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
+            raw = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if len(raw) > LARGEST_FILE:
-        raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 2**20} MiB")
+    if len(raw) > largest:
+        raise InputError(f"{path}: the file is over the limit of {largest // 2**20} MiB")
     for signature, kind in _NOT_TEXT.items():
         if raw.startswith(signature):
             raise InputError(f"{path}: this is not text but {kind}")
@@ -81,21 +108,21 @@ def _decode(path: Path, raw: bytes, chosen: str | None) -> str:
             raise InputError(f"unknown text encoding {encoding!r}") from None
     raise InputError(
         f"{path}, line {line}: this is not {encodings[0]} text like the rest. Save the file as"
-        " UTF-8, or name its encoding with --set problem.encoding=NAME"
+        " UTF-8, or for an instance, name its encoding with --set problem.encoding=NAME"
     )
 
 
-_NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_NUMBER = re.compile(r"[+\-\u2212]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:([\s'\u2019])\d{3}(?:\1\d{3})*|([.,])\d{3}(?:\2\d{3})+)")
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
 
 
-def whole_number(word: str) -> int:
-    """Reads 12, +12, 12.0, 12,0, 1.2e1 and 1 200. The error's message completes a sentence."""
+def exact_number(word: str) -> int | Decimal:
+    """Reads 12, +12, 1.5, 1,5, 1.2e1 and 1 200. The error's message completes a sentence."""
     if len(word) > 40:
         raise ValueError("is too long to be a number")
     if word.isascii() and word.isdigit():
@@ -103,10 +130,19 @@ def whole_number(word: str) -> int:
     if grouped := _GROUPED.fullmatch(word):
         return int(word.replace(grouped[1] or grouped[2], ""))
     if not is_number(word):
-        raise ValueError("is not a number")
+        raise ValueError("is not a finite number" if is_infinite(word) else "is not a number")
+    value = Decimal(word.replace(",", ".").replace("\u2212", "-"))
+    return int(value) if value == int(value) else value
+
+
+def is_infinite(word: str) -> bool:
+    return word.lower().lstrip("+-") in ("nan", "inf", "infinity", "\u221e")
+
+
+def whole_number(word: str) -> int:
+    value = exact_number(word)
     if _AMBIGUOUS.fullmatch(word):
         raise ValueError("could have decimals or a thousands separator; write it without either")
-    value = Decimal(word.replace(",", ".").replace("\u2212", "-"))
-    if value != int(value):
+    if not isinstance(value, int):
         raise ValueError("is not a whole number; use a smaller unit")
-    return int(value)
+    return value

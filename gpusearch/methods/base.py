@@ -17,6 +17,8 @@ from gpusearch.problems.encoding import Defines, Encoding
 from gpusearch.problems.vector.encoding import VectorEncoding
 
 Value = TypeVar("Value")
+Constraints = Literal["feasible-first", "static", "adaptive"]
+CONSTRAINTS_HELP = "how violation counts: feasible-first, or a static or adaptive penalty"
 
 
 @dataclass(frozen=True)
@@ -81,18 +83,15 @@ class Search(abc.ABC):
 class Method(Options, abc.ABC):
     """A method's parameters. Those left as None are chosen for the problem."""
 
-    constraints: Literal["feasible-first", "static", "adaptive"] = option(
-        "feasible-first", "how violation counts: feasible-first, or a static or adaptive penalty"
-    )
-    penalty: float = option(
-        1.0, "the weight of violation; if adaptive, at first", least=1e-30, most=1e100
-    )
-    penalty_period: int = option(5, "like observations in a row that change the weight", least=1)
-
     _name: ClassVar[str]
+    _problems: ClassVar[tuple[str, ...]] = ()  # The only ones that it solves, if it is not general.
     _topology: ClassVar[str]  # The default.
+    _migration: ClassVar[dict[str, Any]] = {}  # Other defaults of that section.
     _takes_python: ClassVar[bool] = False  # Whether the objective may be a Python function.
     _hurried: ClassVar[dict[str, Any]]  # Parameters with which a short run reaches every kernel.
+
+    def _serves(self, problem: BaseProblem) -> bool:
+        return not self._problems or problem._kind in self._problems
 
     def _encoding_of(self, problem: BaseProblem) -> Encoding:
         return problem._vector_encoding
@@ -130,13 +129,34 @@ class Method(Options, abc.ABC):
     @abc.abstractmethod
     def _search(self, population: Population, logged: bool) -> Search: ...
 
+    def _penalty(self) -> tuple[float, int]:
+        """The kernels' `PenaltySettings`."""
+        return 1.0, 1
+
     def _assemble(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
         """A program of the given headers, with what every method has."""
+        return encoding.program(
+            (*headers, "methods/migration.cuh"), {"CONSTRAINTS": "feasible_first", **defines}
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeneralMethod(Method):
+    """A method that knows nothing of a problem's constraints but how far they are violated."""
+
+    constraints: Constraints = option("feasible-first", CONSTRAINTS_HELP)
+    penalty: float = option(
+        1.0, "the weight of violation; if adaptive, at first", least=1e-30, most=1e100
+    )
+    penalty_period: int = option(5, "like observations in a row that change the weight", least=1)
+
+    def _penalty(self) -> tuple[float, int]:
+        return self.penalty, self.penalty_period
+
+    def _assemble(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
         rule = self.constraints if encoding.is_constrained else "feasible-first"
         constraints = {"static": "fixed"}.get(rule, rule.replace("-", "_"))
-        return encoding.program(
-            (*headers, "methods/migration.cuh"), {"CONSTRAINTS": constraints, **defines}
-        )
+        return super()._assemble(encoding, headers, {"CONSTRAINTS": constraints, **defines})
 
 
 def chosen(value: Value | None) -> Value:

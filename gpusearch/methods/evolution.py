@@ -10,7 +10,7 @@ import numpy as np
 from gpusearch.backends.base import Argument, DeviceArray, Module
 from gpusearch.backends.source import Program
 from gpusearch.methods import operators
-from gpusearch.methods.base import Method, Search, Stage, chosen
+from gpusearch.methods.base import GeneralMethod, Search, Stage, chosen
 from gpusearch.methods.population import CHUNK_BYTES, TALLY, Arrays, Population
 from gpusearch.options import option
 from gpusearch.problems.encoding import Encoding
@@ -25,10 +25,11 @@ ISLAND = np.dtype(
 )
 Selection = Literal["tournament", "truncation", "rank", "proportionate"]
 SELECTION_HELP = "tournament, truncation, rank or proportionate"
+RESTART_HELP = "start an island afresh when it has converged or stalled"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evolution(Method):
+class Evolution(GeneralMethod):
     selection: Selection = option("tournament", SELECTION_HELP)
     tournament_size: int = option(
         2, "the members in a tournament; 1 for no selection", least=1, most=1000
@@ -44,7 +45,7 @@ class Evolution(Method):
     )
     reject_duplicates: bool | None = option(None, "keep every member of an island different")
     write_back: float = option(1.0, "the chance that a child keeps its repair", least=0, most=1)
-    restart: bool = option(True, "start an island afresh when it has converged or stalled")
+    restart: bool = option(True, RESTART_HELP)
     patience: int | None = option(
         None, "iterations without improvement that count as a stall", least=1
     )
@@ -58,13 +59,14 @@ class Evolution(Method):
         return dataclasses.replace(super()._resolve(encoding), mutation=mutation)
 
     def _evolving(
-        self, encoding: Encoding, headers: tuple[str, ...], crossover: str | None
+        self, encoding: Encoding, headers: tuple[str, ...], crossover: str | None, **more: int
     ) -> Program:
-        defines = operators.operator_defines(vector(encoding), crossover, self.mutation)
+        defines = {**operators.operator_defines(vector(encoding), crossover, self.mutation), **more}
         return self._assemble(encoding, headers, {**defines, "SELECTION": self.selection})
 
-    def _crossover_rate(self) -> float:
-        return 0.0
+    def _crossing(self) -> tuple[float, bool]:
+        """The chance of crossover, and whether mutation may follow it."""
+        return 0.0, True
 
     def _survivors(self, size: int) -> int:
         return max(1, math.ceil(round(self.truncation * size, 6)))
@@ -100,8 +102,8 @@ class Evolving(Search):
         self.evolution: Argument = (
             *arrays,
             (method.tournament_size, method._survivors(population.size), method.pressure),
-            (method.penalty, method.penalty_period),
-            method._crossover_rate(),
+            method._penalty(),
+            method._crossing(),
             chosen(method.mutation_rate),
             method.write_back,
             chosen(method.patience) * method.restart,

@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -17,19 +17,30 @@ from gpusearch.options import option, with_defaults
 from gpusearch.problems.encoding import Encoding
 
 USUAL_POPULATION = 256
+MOST_TRIES = 32  # As in `evolution.cuh`.
+
+Replacement = Literal["generational", "worst", "parent"]
+REPLACEMENT_HELP = "generational; or steady-state, in place of the worst or of a parent"
+RATE_HELP = "the chance that a child has two parents"
+CROSSED_HELP = "mutate a child of two parents too, and not only a copy of one"
+DUPLICATES_HELP = "in steady state, mutate a duplicate until it is new"
+BETTER_HELP = "in steady state, the worst gives way only to a child that is no worse"
 
 
 @dataclass(frozen=True, kw_only=True)
 class GA(Evolution):
     """Selection, crossover and mutation, on islands."""
 
-    replacement: Literal["generational", "worst", "parent"] = option(
-        "generational", "generational; or steady-state, in place of the worst or of a parent"
-    )
+    replacement: Replacement = option("generational", REPLACEMENT_HELP)
     crossover: str | None = option(None, operators.CROSSOVER_HELP)
-    crossover_rate: float = option(0.9, "the chance that a child has two parents", least=0, most=1)
+    crossover_rate: float = option(0.9, RATE_HELP, least=0, most=1)
+    mutate_crossed: bool = option(True, CROSSED_HELP)
+    mutate_duplicates: bool = option(False, DUPLICATES_HELP)
+    only_better: bool = option(True, BETTER_HELP)
 
     _name = "ga"
+    _steady_population: ClassVar[int] = CHUNK
+    _improver: ClassVar[tuple[str, ...]] = ()  # The header of a problem's own heuristic.
 
     @property
     def _is_steady(self) -> bool:
@@ -50,8 +61,8 @@ class GA(Evolution):
             patience=(200 + n) * (CHUNK if self._is_steady else 1),
         )
 
-    def _crossover_rate(self) -> float:
-        return self.crossover_rate
+    def _crossing(self) -> tuple[float, bool]:
+        return self.crossover_rate, self.mutate_crossed
 
     def _migration_interval(self) -> int:
         return 4096 if self._is_steady else 64
@@ -61,13 +72,14 @@ class GA(Evolution):
 
     def _program(self, encoding: Encoding) -> Program:
         generational = "methods/two_parents.cuh", "methods/generations.cuh"
-        headers = ("methods/steady_state.cuh",) if self._is_steady else generational
-        return self._evolving(encoding, headers, self.crossover)
+        headers = (*self._improver, "methods/steady_state.cuh") if self._is_steady else generational
+        return self._evolving(encoding, headers, self.crossover, HAS_IMPROVER=len(self._improver))
 
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
         if self._is_steady:  # A team runs an island. A Python objective gets a child from each.
             least = CHUNK if vector(encoding).model.functions else 1 if resources.seconds else 4
-            return resources.islands or max(resources.teams, least * resources.ranks), CHUNK
+            islands = resources.islands or max(resources.teams, least * resources.ranks)
+            return islands, self._steady_population
         return generational_sizes(encoding, resources, USUAL_POPULATION)
 
     def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout:
@@ -93,10 +105,12 @@ class SteadyState(Evolving):
     def __init__(self, population: Population, method: GA) -> None:
         super().__init__(population, method)
         self.epoch = min(1024, chosen(method.patience))
-        self.most_evaluations = 1 + population.size * method.restart
+        self.most_evaluations = 1 + population.size * method.restart + len(method._improver)
+        self.most_evaluations += MOST_TRIES * method.mutate_duplicates
         arrays = population.arrays
         self._children = arrays["child"], arrays["child_rank"]
-        self._brood = self._children, arrays["parents"], method.replacement == "parent"
+        rules = method.replacement == "parent", method.only_better, method.mutate_duplicates
+        self._brood = self._children, arrays["parents"], rules
 
     def advance(self, begin: int, end: int, stage: Stage) -> None:
         launch = self.population.on_islands

@@ -9,43 +9,28 @@ from typing import Self
 from gpusearch.backends.base import Argument, Module
 from gpusearch.backends.source import Program
 from gpusearch.errors import unknown
-from gpusearch.methods.base import Method, Resources, Search, Stage, chosen
+from gpusearch.methods.base import GeneralMethod, Method, Resources, Search, Stage, chosen
 from gpusearch.methods.operators import operator_defines
 from gpusearch.methods.population import TALLY, Layout, Population, member_type
-from gpusearch.options import option
+from gpusearch.options import LARGEST_COUNT, option
 from gpusearch.problems.encoding import Defines, Encoding, Neighborhood
 from gpusearch.problems.vector.encoding import VectorEncoding
 
+PATIENCE_HELP = "iterations without improvement that end a search"
+
 
 @dataclass(frozen=True, kw_only=True)
-class LocalSearch(Method):
-    neighborhood: str | None = option(
-        None, "flip, reassign, swap, insert or reverse; n7, n5 or n1 for tabu on a job shop"
-    )
-    patience: int | None = option(None, "iterations without improvement that end a search", least=1)
+class Searching(Method):
+    """A method whose kernels are a `Strategy`."""
 
     _topology = "none"
 
-    def _resolve(self, encoding: Encoding) -> Self:
-        name = (self.neighborhood or next(iter(encoding.neighborhoods))).lower()
-        if name not in encoding.neighborhoods:
-            raise unknown("neighborhood", name, encoding.neighborhoods).about("neighborhood")
-        return dataclasses.replace(super()._resolve(encoding), neighborhood=name)
-
-    def _moves(self, encoding: Encoding) -> Neighborhood:
-        return encoding.neighborhoods[chosen(self.neighborhood)]
+    def _patience(self) -> int:
+        """The iterations without improvement that end a search."""
+        return LARGEST_COUNT
 
     def _hot_kernel(self) -> str:
         return "advance_searchers"
-
-    def _walking(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
-        """A program of a strategy's headers."""
-        if isinstance(encoding, VectorEncoding):
-            headers = ("problems/vector/walk.cuh", *headers)
-            defines = {**operator_defines(encoding, None, None, self.neighborhood), **defines}
-        return self._assemble(
-            encoding, headers, {"NEIGHBORHOOD": chosen(self.neighborhood), **defines}
-        )
 
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
         islands = resources.islands or resources.ranks
@@ -65,27 +50,57 @@ class LocalSearch(Method):
         """The kernels' `Strategy::Settings`."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class LocalSearch(Searching, GeneralMethod):
+    """A search by a problem's own moves, whatever they are."""
+
+    neighborhood: str | None = option(
+        None, "flip, reassign, swap, insert or reverse; n7, n5 or n1 for tabu on a job shop"
+    )
+    patience: int | None = option(None, PATIENCE_HELP, least=1)
+
+    def _resolve(self, encoding: Encoding) -> Self:
+        name = (self.neighborhood or next(iter(encoding.neighborhoods))).lower()
+        if name not in encoding.neighborhoods:
+            raise unknown("neighborhood", name, encoding.neighborhoods).about("neighborhood")
+        return dataclasses.replace(super()._resolve(encoding), neighborhood=name)
+
+    def _patience(self) -> int:
+        return chosen(self.patience)
+
+    def _moves(self, encoding: Encoding) -> Neighborhood:
+        return encoding.neighborhoods[chosen(self.neighborhood)]
+
+    def _walking(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
+        """A program of a strategy's headers."""
+        if isinstance(encoding, VectorEncoding):
+            headers = ("problems/vector/walk.cuh", *headers)
+            defines = {**operator_defines(encoding, None, None, self.neighborhood), **defines}
+        return self._assemble(
+            encoding, headers, {"NEIGHBORHOOD": chosen(self.neighborhood), **defines}
+        )
+
+
 class Searchers(Search):
     """Searchers that each go their own way, and start afresh when they stall."""
 
     def __init__(
         self,
         population: Population,
-        method: LocalSearch,
+        method: Searching,
         epoch: int,
         most_evaluations: int,
         ramp: int = 0,
     ) -> None:
         super().__init__(population)
-        patience = chosen(method.patience)
+        patience = method._patience()
         # Stalls are noticed only between epochs, so an epoch is no longer than the patience.
         self.epoch = max(1, min(epoch, patience))
         self.ramp = ramp
         self.walkers = population.size
         self.most_evaluations = population.size * (most_evaluations + 1)
         arrays = [population.arrays[name] for name in ("searchers", "finds", "tallies")]
-        penalty = method.penalty, method.penalty_period
-        self.searchers: Argument = (*arrays, patience, penalty, method._strategy())
+        self.searchers: Argument = (*arrays, patience, method._penalty(), method._strategy())
 
     def start(self, iteration: int) -> None:
         self.population.on_members("start_searchers", self.searchers, iteration)

@@ -2,8 +2,8 @@
 
 import abc
 import functools
-import hashlib
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -13,7 +13,7 @@ from gpusearch.backends.base import Backend
 from gpusearch.errors import GpusearchError
 from gpusearch.files.text import Text
 from gpusearch.options import Options, option
-from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.problems.encoding import Encoding, Number, Score, digest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,10 +26,14 @@ class ReadOptions(Options):
     encoding: str | None = option(None, "the file's text encoding, if not Unicode or Windows-1252")
 
 
+def shortened(words: Sequence[object]) -> str:
+    return textwrap.shorten(" ".join(map(str, words[:400])), 400, placeholder=" ...")
+
+
 class BaseProblem(abc.ABC):
     name: str
     maximize = False
-    _best_known: int | None = None  # Only ever shown to the user.
+    _best_known: Number | None = None  # Only ever shown to the user.
     _notes: tuple[str, ...] = ()  # How its file was understood.
 
     @abc.abstractmethod
@@ -55,6 +59,24 @@ class BaseProblem(abc.ABC):
 
     @abc.abstractmethod
     def _figure_size(self) -> tuple[float, float]: ...
+
+    def _axes(self, ax: "Axes | None", title: str) -> "Axes":
+        """The given axes or new ones, made ready for `plot`."""
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.figure(figsize=self._figure_size(), layout="constrained").add_subplot()
+        ax.set_title(title, loc="left", parse_math=False)
+        ax.spines[["top", "right"]].set_visible(False)
+        return ax
+
+    def _in_brief(self, solution: Solution) -> str | None:
+        """For a result's summary."""
+        return shortened(solution) if self._solution_depth == 1 else None
+
+    def _violations(self, solution: Solution) -> str | None:
+        """The constraints that an infeasible solution breaks, if they have names."""
+        return None
 
     @functools.cached_property
     def _encoding(self) -> Encoding:
@@ -102,8 +124,7 @@ class BaseProblem(abc.ABC):
 
     def _identity(self) -> str:
         """Equal for equal instances."""
-        content = b"".join(array.tobytes() for _, array in sorted(self._arrays().items()))
-        return hashlib.sha256(content).hexdigest()[:12]
+        return digest(array for _, array in sorted(self._arrays().items()))
 
     @classmethod
     @abc.abstractmethod

@@ -1,15 +1,16 @@
 """A problem as its kernels see it."""
 
 import abc
+import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray, Module
+from gpusearch.backends.base import Backend, DeviceArray, Module, pack
 from gpusearch.backends.source import Program
 
 Number = int | float
@@ -65,6 +66,7 @@ class Encoding(abc.ABC):
     maximize = False
     is_constrained = False
     has_repair = False
+    fingerprint = ""  # Of anything derived from the instance that the kernels' state refers to.
 
     @abc.abstractmethod
     def upload(self, backend: Backend) -> list[DeviceArray]:
@@ -95,3 +97,31 @@ class Encoding(abc.ABC):
     def inspect(self, uploaded: list[DeviceArray]) -> bool:
         """Raises for a mistake that the kernels have found, and says whether they have met NaN."""
         return False
+
+
+def capacity(count: int, least_step: int) -> int:
+    """Rounds up by at most a quarter, so that instances of similar size share compiled code."""
+    step = max(least_step, 2 ** (count.bit_length() - 3))
+    return int(math.ceil(count / step) * step)
+
+
+def upload_struct(backend: Backend, *fields: Number | NDArray[Any]) -> list[DeviceArray]:
+    """A struct of 8-byte numbers and of pointers to arrays, and then those arrays."""
+    words = tuple(
+        backend.array_of(field) if isinstance(field, np.ndarray) else field for field in fields
+    )
+    arrays = [word for word in words if isinstance(word, DeviceArray)]
+    return [backend.array_of(np.frombuffer(pack(words), np.uint64)), *arrays]
+
+
+def digest(arrays: Iterable[NDArray[Any]]) -> str:
+    summary = hashlib.sha256()
+    for array in arrays:
+        summary.update(array.tobytes())
+    return summary.hexdigest()[:12]
+
+
+def gene_defines(packed: np.dtype[Any]) -> dict[str, int | str]:
+    """What `kernels/encodings/genes.cuh` needs for a vector of this type."""
+    gene = {1: "unsigned char", 2: "uint16", 4: "uint32"}[packed.base.itemsize]
+    return {"GENES": packed.shape[0], "GENE_TYPE": gene, "IS_PERMUTATION": 0, "VALUES": 1}

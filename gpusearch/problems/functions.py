@@ -23,10 +23,7 @@ class BuiltIn(Problem):
     def _define(self, numbers: dict[str, Any], n: int, name: str, **more: Any) -> None:
         self._numbers = {key: np.atleast_1d(value) for key, value in numbers.items()}
         snippets = read_snippets(f"problems/functions/{self._kind}.snippets")
-        delta = {"flip": snippets["delta.flip"]}
-        super().__init__(
-            Bits(n), snippets["objective"], maximize=True, delta=delta, name=name, **more
-        )
+        super().__init__(Bits(n), **snippets, maximize=True, name=name, **more)
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         return self._numbers

@@ -1,13 +1,14 @@
 """A kind of problem: its class, and the ways to come by an instance."""
 
 import abc
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gpusearch.errors import InputError, brief, unknown
-from gpusearch.files.text import Text, read_text
+from gpusearch.files.text import LARGEST_FILE, read_text
 from gpusearch.options import Options, from_section
 from gpusearch.problems.base import BaseProblem, ReadOptions
 
@@ -51,26 +52,30 @@ class SizedKind(Kind):
 
 @dataclass(frozen=True)
 class FileKind(Kind):
-    read_all: Callable[[Text], Sequence[BaseProblem]]
-    rebuild: Callable[[str], BaseProblem | None]  # A published instance, by name.
-    rebuilt_names: str
+    read_all: Callable[..., Sequence[BaseProblem]]  # From a text, and its own options by name.
     recipe: type[Options]
     size_options: tuple[str, ...]  # What the numbers of a size such as 20x10 mean.
     generate: Callable[[Any, int], BaseProblem]  # From a recipe and a seed.
     format: Callable[[Any, str], str]  # An instance's text, for a file name's suffix.
     sample_recipes: Sequence[Options]
+    options: type[ReadOptions] = ReadOptions
+    rebuild: Callable[[str], BaseProblem | None] = lambda _: None  # A published instance, by name.
+    rebuilt_names: str | None = None
+    largest_file: int = LARGEST_FILE
 
     def read(
         self, source: str, select: int | str | None, options: Mapping[str, Any]
     ) -> BaseProblem:
         """A file wins over a published name."""
-        encoding = from_section(ReadOptions, options, "problem").encoding
+        own = dataclasses.asdict(from_section(self.options, options, "problem"))
         path = Path(source).expanduser()
         if not path.is_file() and (rebuilt := self.rebuild(source)):
             return _select(source, [rebuilt], select)
         if not path.exists():
-            raise InputError(f"{source}: no such file, nor one of {self.rebuilt_names}")
-        return _select(source, self.read_all(read_text(source, encoding)), select)
+            names = f", nor one of {self.rebuilt_names}" if self.rebuilt_names else ""
+            raise InputError(f"{source}: no such file{names}")
+        text = read_text(source, own.pop("encoding"), self.largest_file)
+        return _select(source, self.read_all(text, **own), select)
 
     def samples(self) -> list[BaseProblem]:
         return [self.generate(recipe, 1) for recipe in self.sample_recipes]

@@ -70,13 +70,13 @@ def execute(plan: Plan, context: Context) -> Outcome:
             reason = _search(loop, None, context, signals)
             shares = world.gather(loop.share(with_history=False))
             result = result_of(setup, shares, reason, context.reporter.warn) if shares else None
-            return _from_root(plan, world, result, None)
+            return _from_root(plan, context, result, None)
         checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
         loop.wants_checkpoint = checkpoints.is_due
         checkpoints.write(together=True)
         reason = _search(loop, checkpoints, context, signals)
         result = checkpoints.write(reason, together=True)
-        return _from_root(plan, world, result, checkpoints.failure)
+        return _from_root(plan, context, result, checkpoints.failure)
 
 
 def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -> Loop:
@@ -155,8 +155,13 @@ def _search(
     return loop.coordination.finish(reason, while_others_finish)
 
 
-def _from_root(plan: Plan, world: World, result: Result | None, log_failure: str | None) -> Outcome:
+def _from_root(
+    plan: Plan, context: Context, result: Result | None, log_failure: str | None
+) -> Outcome:
     """The problem stays behind, since a Python objective cannot be sent."""
+    world = context.world
+    if result and not result.feasible and (broken := plan.problem._violations(result.solution)):
+        context.reporter.warn(f"nothing feasible was found; in the best solution, {broken}")
     fields = (
         {name: value for name, value in vars(result).items() if name != "_problem"}
         if result

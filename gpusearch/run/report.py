@@ -51,7 +51,7 @@ class Reporter:
         best = progress.objective
         parts = [
             f"best {best}" if isinstance(best, int) else f"best {best:.10g}",
-            describe_gap(progress.objective, self._problem) if progress.feasible else "infeasible",
+            describe_gap(progress, self._problem) if progress.feasible else "infeasible",
             f"{_compact(rate)} iterations/s",
         ]
         if share := self._share_done(progress):

@@ -46,10 +46,11 @@ class Setup:
 
 def resolve(problem: BaseProblem, settings: Settings) -> Settings:
     """Fills in all that does not depend on the hardware."""
-    method, budget = (
-        settings.method._resolve(settings.method._encoding_of(problem)),
-        settings.budget,
-    )
+    method, budget = settings.method, settings.budget
+    if not method._serves(problem):
+        message = f"{settings.method_name} solves only {' and '.join(method._problems)}"
+        raise InputError(f"{message}; `gpusearch list` shows the other methods").about("method")
+    method = method._resolve(method._encoding_of(problem))
     if not budget.is_limited:
         budget = dataclasses.replace(budget, time=DEFAULT_SECONDS)
     migration = with_defaults(
@@ -126,7 +127,9 @@ def set_up(
         seed=seed,
         is_logged=is_logged,
         state_bytes=islands * layout_of(size).island_bytes(working=False),
-        fingerprint=hashlib.sha256((__version__ + program.source()).encode()).hexdigest(),
+        fingerprint=hashlib.sha256(
+            (__version__ + program.source() + encoding.fingerprint).encode()
+        ).hexdigest(),
         hardware=hardware,
     )
 

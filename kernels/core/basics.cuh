@@ -7,6 +7,13 @@
 #define DEVICE inline __attribute__((always_inline))
 #endif
 
+// Before a short loop that a CPU should run as vector instructions. Unrolled, it might not.
+#if defined(BUILD_CUDA) || defined(__clang__)
+#define VECTOR_LOOP
+#else
+#define VECTOR_LOOP _Pragma("GCC unroll 1")
+#endif
+
 using int64 = long long;
 using uint16 = unsigned short;
 using uint32 = unsigned int;
@@ -43,6 +50,11 @@ DEVICE int count_ones(uint64 word) {
 #else
   return __builtin_popcountll(word);
 #endif
+}
+
+// The position of the lowest one, in a word that is not zero.
+DEVICE int lowest_one(uint64 word) {
+  return count_ones((word - 1) & ~word);
 }
 
 // True for exactly one of all the threads that try a flag that is still zero.

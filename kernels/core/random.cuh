@@ -118,6 +118,15 @@ class Random {
     return lowest + below(highest - lowest + 1);
   }
 
+  DEVICE bool chance(double probability) {
+    return word() < probability * 4294967296.0;
+  }
+
+  // Whether this serves one of the run's first `count` members, as the run begins.
+  DEVICE bool opens_run(int count) const {
+    return counter.second < uint32(count) && counter.third == 0 && counter.fourth << 8 == 0;
+  }
+
   DEVICE Stream stream() {
     uint64 high = word();
     return Stream{high << 32 | word()};

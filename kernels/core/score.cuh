@@ -18,6 +18,12 @@ struct Score {
   }
 };
 
+// An amount that is counted in a problem's last decimal place, as the user sees it. `unit` is the
+// count that makes 1.
+DEVICE Value value_of(int64 amount, double unit) {
+  return is_floating<Value> ? Value(double(amount) / unit) : Value(amount);
+}
+
 // Scores are compared through one integer, of which less is better.
 using Cost = int64;
 

@@ -12,6 +12,9 @@ struct Island {
 
 EXPORT_SIZE(Island)
 
+// At making a duplicate new by mutation.
+constexpr int MOST_TRIES = 32;
+
 // Members, with their ranks side by side for selection to read.
 struct Generation {
   Member* members;
@@ -30,6 +33,7 @@ struct Evolution {
   SelectionSettings selection;
   PenaltySettings penalty;
   double crossover_rate;
+  int64 mutates_crossed;
   double mutation_rate;
   double write_back;
   int64 patience;  // Zero for no restarts.
@@ -55,14 +59,16 @@ struct Evolution {
     }
   }
 
-  DEVICE void cross(const Instance& instance, const Solution& first, const Solution& second,
+  // Says whether the child is to be mutated.
+  DEVICE bool cross(const Instance& instance, const Solution& first, const Solution& second,
                     Stream& stream, Solution& child, int number) const {
     if (stream.uniform() < crossover_rate) {
       instance.cross<Crossover::CROSSOVER, Pattern::PATTERN>(first, second, stream, child,
                                                              spare(number));
-    } else {
-      child = first;
+      return mutates_crossed;
     }
+    child = first;
+    return true;
   }
 
   // Scores a child as repaired. Only by chance does it keep the repair (Osman & Kelly, chapter 3).
@@ -107,15 +113,6 @@ struct Evolution {
   }
 };
 
-DEVICE bool are_alike(const Solution& first, const Solution& second) {
-  for (int part = 0; part < Solution::parts; ++part) {
-    if (first.difference(second, part) != 0) {
-      return false;
-    }
-  }
-  return true;
-}
-
 // Grid-wide kernels give each team a chunk of one island's members, a lane each.
 constexpr int CHUNK = 64;
 
@@ -146,7 +143,7 @@ KERNEL(populate, NoWorkspace, Population population, Evolution evolution, Genera
       Member& member = generation.members[number];
       Stream stream = population.member_random(number, iteration, Purpose::start).stream();
       if (!everywhere || !member.arrived) {
-        member.solution.randomize(stream);
+        population.instance->randomize(member.solution, stream);
       }
       if constexpr (!HOST_OBJECTIVE) {
         evolution.evaluate(*population.instance, member, iteration, stream);

@@ -38,7 +38,8 @@ struct Variation {
   Pool* pools;
   Counts* counts;
 
-  DEVICE void make(const Instance&, const Evolution& evolution, const Selector& selector,
+  // Says whether the child is to be mutated.
+  DEVICE bool make(const Instance&, const Evolution& evolution, const Selector& selector,
                    int island, int number, Stream& stream, Solution& child) const {
 #if IS_BITS
     const Pool& pool = pools[island];
@@ -92,6 +93,7 @@ struct Variation {
     }
 #endif
 #endif
+    return true;
   }
 };
 

@@ -62,11 +62,11 @@ KERNEL(breed, NoWorkspace, Population population, Evolution evolution, Generatio
       Solution& child = children.members[first + place].solution;
       Stream stream = population.member_random(first + place, iteration, Purpose::breed).stream();
       if (restarts) {
-        child.randomize(stream);
+        instance.randomize(child, stream);
       } else if (place < generations.elite_count) {
         child = selector.members[elites[place]].solution;
-      } else {
-        variation.make(instance, evolution, selector, chunk.island, first + place, stream, child);
+      } else if (variation.make(instance, evolution, selector, chunk.island, first + place, stream,
+                                child)) {
         evolution.mutate(instance, child, skip_scale, stream);
       }
       if (!HOST_OBJECTIVE && scores) {
@@ -94,7 +94,6 @@ KERNEL(score_children, NoWorkspace, Population population, Evolution evolution,
 KERNEL(reject_duplicates, NoWorkspace, Population population, Generations generations,
        int* tables) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
-    constexpr int most_tries = 32;
     int size = population.size;
     Member* children = generations.children(grid).members + team.index * population.size;
     int* table = tables + 2 * team.index * population.size;
@@ -103,7 +102,7 @@ KERNEL(reject_duplicates, NoWorkspace, Population population, Generations genera
     team.for_each(2 * size, [&](int slot) { table[slot] = -1; });
     for (int i = 0; i < size; ++i) {
       Solution& child = children[i].solution;
-      for (int tries = 0; tries < most_tries; ++tries) {
+      for (int tries = 0; tries < MOST_TRIES; ++tries) {
         int slot = mix(fingerprint(team, child)) % (2 * size);
         while (table[slot] >= 0 && !are_alike(child, children[table[slot]].solution)) {
           slot = (slot + 1) % (2 * size);

@@ -13,16 +13,18 @@ struct Arrival {
   int64 accepted;
 };
 
-// The better (or for a negative `sign` the worse) of two members drawn at random.
-DEVICE int tournament(const Member* members, int size, Random& random, int sign) {
+// The better (or for a negative `sign` the worse) of two members drawn at random, but with the
+// chance `upset` the other.
+DEVICE int tournament(const Member* members, int size, Random& random, int sign, double upset) {
   int first = random.below(size);
   int second = random.below(size);
+  sign = upset > 0 && random.chance(upset) ? -sign : sign;
   return sign * members[second].cost < sign * members[first].cost ? second : first;
 }
 
 // Fills `count` slots of the mailbox for each island.
 KERNEL(emigrate, NoWorkspace, Population population, Member* mailbox, int64 count, Emigrants policy,
-       int64 iteration) {
+       double upset, int64 iteration) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     int size = population.size;
     const Member* members = population.island(team.index);
@@ -34,7 +36,7 @@ KERNEL(emigrate, NoWorkspace, Population population, Member* mailbox, int64 coun
     Random random = population.island_random(team.index, iteration, Purpose::emigrate);
     for (int rank = 0; rank < count; ++rank) {
       bool blind = policy == Emigrants::random;
-      send(rank, blind ? random.below(size) : tournament(members, size, random, 1));
+      send(rank, blind ? random.below(size) : tournament(members, size, random, 1, upset));
     }
   });
 }
@@ -47,16 +49,17 @@ KERNEL(gather_members, NoWorkspace, const Member* source, const int64* slots, Me
 }
 
 DEVICE int choose_victim(const Team& team, const Member* members, int size, Replace policy,
-                         Random& random) {
+                         double upset, Random& random) {
   if (policy == Replace::worst) {
     return worst_member(team, members, size);
   }
-  return policy == Replace::random ? random.below(size) : tournament(members, size, random, -1);
+  return policy == Replace::random ? random.below(size)
+                                   : tournament(members, size, random, -1, upset);
 }
 
 // Island i takes the arrivals from offsets[i] up to offsets[i + 1], in order.
 KERNEL(immigrate, Ruler, Population population, const Member* mailbox, const int64* offsets,
-       Arrival* arrivals, Replace policy, int64 only_better, int64 iteration) {
+       Arrival* arrivals, Replace policy, double upset, int64 only_better, int64 iteration) {
   for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
     int size = population.size;
     Member* members = population.island(team.index);
@@ -68,7 +71,7 @@ KERNEL(immigrate, Ruler, Population population, const Member* mailbox, const int
         place = make_room(team, *population.instance, ruler, members, size, migrant,
                           population.ledgers[team.index].separation);
       } else {
-        place = choose_victim(team, members, size, policy, random);
+        place = choose_victim(team, members, size, policy, upset, random);
         place = only_better && members[place].cost <= migrant.cost ? REJECTED : place;
       }
       if (place != REJECTED) {

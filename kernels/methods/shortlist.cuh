@@ -51,7 +51,7 @@ struct Shortlist {
     Candidate best = team.least(entries[0]);
     Candidate next = best;
     for (int place = 0; length > 1 && place < length && next.exists(); ++place) {
-      if (random.word() < greed * 4294967296.0) {
+      if (random.chance(greed)) {
         return next;
       }
       if (!(next < entries[0])) {

@@ -8,26 +8,80 @@ struct Brood {
   Generation children;  // One for each island.
   int* parents;         // Two for each island.
   int64 replaces_parent;
+  int64 only_better;
+  int64 mutates_duplicates;
 };
+
+#if !HAS_IMPROVER
+// A problem's heuristic, which works on one random member before each child is made.
+struct Improver {
+  DEVICE bool improve(const Team&, const Instance&, Solution&, Stream) {
+    return false;
+  }
+};
+#endif
+
+DEVICE void improve_member(const Team& team, const Population& population,
+                           const Evolution& evolution, Generation own, Improver& improver,
+                           int64 iteration) {
+  Stream stream = population.island_random(team.index, iteration, Purpose::move).stream();
+  int place = stream.below(population.size);
+  Member& member = own.members[place];
+  if (!improver.improve(team, *population.instance, member.solution, Stream{stream.word()})) {
+    return;
+  }
+  team.once([&] {
+    evolution.evaluate(*population.instance, member, iteration, stream);
+    own.ranks[place] = member.cost;
+    ++evolution.tallies[team.index].evaluations;
+  });
+  if (member.cost < population.records[team.index].cost) {
+    population.set_record(team, member, 0);
+  }
+}
+
+// Comparing costs first saves time, unless Python has yet to score the child.
+DEVICE bool has_twin(const Team& team, const Member* members, int size, const Member& child) {
+  auto is_twin = [&](int i) {
+    return (HOST_OBJECTIVE || members[i].cost == child.cost) &&
+           are_alike(members[i].solution, child.solution);
+  };
+  return team.find_first(size, is_twin) < size;
+}
 
 DEVICE void conceive(const Team& team, const Population& population, const Evolution& evolution,
                      Generation own, const Brood& brood, int64 iteration) {
   evolution.prepare(team, population, own);
-  team.once([&] {
-    const Instance& instance = *population.instance;
-    Selector selector = evolution.selector(population, team.index, own);
-    Stream stream = population.island_random(team.index, iteration, Purpose::breed).stream();
-    int* parents = brood.parents + 2 * team.index;
-    parents[0] = selector.draw(stream);
-    parents[1] = selector.draw(stream);
-    Member& child = brood.children.members[team.index];
-    evolution.cross(instance, own.members[parents[0]].solution, own.members[parents[1]].solution,
-                    stream, child.solution, team.index);
-    evolution.mutate(instance, child.solution, evolution.skip_scale(), stream);
+  const Instance& instance = *population.instance;
+  Member& child = brood.children.members[team.index];
+  Random random = population.island_random(team.index, iteration, Purpose::breed);
+  auto evaluate = [&](Stream& stream) {
     if constexpr (!HOST_OBJECTIVE) {
       evolution.evaluate(instance, child, iteration, stream);
     }
+  };
+  Stream stream = random.stream();
+  team.once([&] {
+    Selector selector = evolution.selector(population, team.index, own);
+    int* parents = brood.parents + 2 * team.index;
+    parents[0] = selector.draw(stream);
+    parents[1] = selector.draw(stream);
+    if (evolution.cross(instance, own.members[parents[0]].solution,
+                        own.members[parents[1]].solution, stream, child.solution, team.index)) {
+      evolution.mutate(instance, child.solution, evolution.skip_scale(), stream);
+    }
+    evaluate(stream);
   });
+  // The island may hold every solution nearby.
+  int tries_left = brood.mutates_duplicates ? MOST_TRIES : 0;
+  for (; tries_left > 0 && has_twin(team, own.members, population.size, child); --tries_left) {
+    stream = random.stream();
+    team.once([&] {
+      instance.mutate_at<Kind::MUTATION>(child.solution, stream.below(GENES), stream);
+      evaluate(stream);
+      evolution.tallies[team.index].evaluations += !HOST_OBJECTIVE;
+    });
+  }
 }
 
 // The chapter's DELWP: the worse parent gives way, to a worse child too with a chance that falls
@@ -61,12 +115,9 @@ DEVICE void admit(const Team& team, const Population& population, const Evolutio
         parent_to_replace(own, brood.parents + 2 * team.index, island.judge, child.score, stream);
   } else {  // The chapter's BESTP.
     place = team.arg_min(size, [&](int i) { return -own.ranks[i]; }).index;
-    place = rank <= own.ranks[place] ? place : -1;
+    place = !brood.only_better || rank <= own.ranks[place] ? place : -1;
   }
-  auto is_twin = [&](int i) {
-    return own.ranks[i] == rank && are_alike(own.members[i].solution, child.solution);
-  };
-  if (place >= 0 && !(evolution.reject_duplicates && team.find_first(size, is_twin) < size)) {
+  if (place >= 0 && !(evolution.reject_duplicates && has_twin(team, own.members, size, child))) {
     team.copy(own.members[place], child);
     team.once([&] { own.ranks[place] = rank; });
   }
@@ -79,11 +130,14 @@ DEVICE void admit(const Team& team, const Population& population, const Evolutio
 }
 
 // A Python objective needs the two halves of an iteration as separate launches.
-KERNEL(evolve, NoWorkspace, Population population, Evolution evolution, Generation generation,
+KERNEL(evolve, Improver, Population population, Evolution evolution, Generation generation,
        Brood brood, int64 begin, int64 end, int64 conceives, int64 admits) {
-  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+  for_each_team<Improver>(grid, [&](const Team& team, Improver& improver) {
     Generation own = generation.from(team.index * population.size);
     for (int64 iteration = begin + 1; iteration <= end; ++iteration) {
+      if (HAS_IMPROVER && conceives) {
+        improve_member(team, population, evolution, own, improver, iteration);
+      }
       if (conceives) {
         conceive(team, population, evolution, own, brood, iteration);
       }

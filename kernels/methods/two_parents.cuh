@@ -5,10 +5,11 @@
 struct Variation {
   int64 unused;
 
-  DEVICE void make(const Instance& instance, const Evolution& evolution, const Selector& selector,
+  // Says whether the child is to be mutated.
+  DEVICE bool make(const Instance& instance, const Evolution& evolution, const Selector& selector,
                    int, int number, Stream& stream, Solution& child) const {
     const Solution& first = selector.members[selector.draw(stream)].solution;
     const Solution& second = selector.members[selector.draw(stream)].solution;
-    evolution.cross(instance, first, second, stream, child, number);
+    return evolution.cross(instance, first, second, stream, child, number);
   }
 };

@@ -1,13 +1,12 @@
 """Lays a shop out as `kernels/problems/jobshop/instance.cuh` expects."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend, DeviceArray
-from gpusearch.problems.encoding import Encoding, Neighborhood
+from gpusearch.problems.encoding import Encoding, Neighborhood, capacity
 from gpusearch.problems.jobshop.shop import Shop
 
 
@@ -19,7 +18,7 @@ class ShopEncoding(Encoding):
     def __init__(self, shop: Shop) -> None:
         operations, machines = len(shop.job), len(shop.machine_names)
         slots = operations + machines + 1
-        slot_capacity, machine_capacity = _capacity(slots, 64), _capacity(machines, 16)
+        slot_capacity, machine_capacity = capacity(slots, 64), capacity(machines, 16)
         narrow_index = slot_capacity <= 2**16
         # An estimate can count an operation up to three times.
         narrow_time = int(shop.duration.sum()) < 2**29
@@ -79,9 +78,3 @@ class ShopEncoding(Encoding):
     def unpack(self, packed: NDArray[Any]) -> NDArray[Any]:
         genotypes: NDArray[Any] = self._operation[packed[:, self._slots]]
         return genotypes
-
-
-def _capacity(count: int, least_step: int) -> int:
-    """Rounds up by at most a quarter, so that shops of similar size share compiled code."""
-    step = max(least_step, 2 ** (count.bit_length() - 3))
-    return int(math.ceil(count / step) * step)

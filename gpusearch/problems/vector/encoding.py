@@ -2,22 +2,20 @@
 
 import dataclasses
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from gpusearch.backends.base import Backend, CompileError, DeviceArray, Module
 from gpusearch.backends.source import Program
-from gpusearch.problems.encoding import Defines, Encoding, Neighborhood, Score
+from gpusearch.problems.encoding import Defines, Encoding, Neighborhood, Score, gene_defines
 from gpusearch.problems.vector import functions
 from gpusearch.problems.vector.data import declaration
 from gpusearch.problems.vector.diagnosis import blame
 from gpusearch.problems.vector.faults import FAULTS, describe_fault
 from gpusearch.problems.vector.model import MOVE_HOOKS, PLAIN_HOOKS, RETURNING_HOOKS, Model
 from gpusearch.problems.vector.spaces import Bits, Permutation
-
-_GENE_TYPES = {1: "unsigned char", 2: "uint16", 4: "uint32"}
 
 
 class VectorEncoding(Encoding):
@@ -36,16 +34,23 @@ class VectorEncoding(Encoding):
         self._array_names = [*model.data, *model.scratch, *model.cache]
         self._is_prepared = False
         self.defines = {
+            **gene_defines(self.packed),
             "GENES": space.n,
             "VALUES": space._values,
             "IS_BITS": int(isinstance(space, Bits)),
             "IS_PERMUTATION": int(isinstance(space, Permutation)),
-            "GENE_TYPE": _GENE_TYPES[self.packed.base.itemsize],
             "CHECKED": int(model.check),
             "HOST_OBJECTIVE": int(bool(model.functions)),
             "HAS_CACHE": int(bool(model.cache)),
             **self._declarations(),
         }
+
+    @classmethod
+    def of_built_in(cls, model: Model, value: DTypeLike, **suggested: str) -> Self:
+        """For snippets that are known to compile, and to return this type."""
+        encoding = cls(model, suggested)
+        encoding.value, encoding._is_prepared = np.dtype(value), True
+        return encoding
 
     def has_delta(self, move: str) -> bool:
         return f"delta.{move}" in self.model.snippets

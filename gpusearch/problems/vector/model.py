@@ -14,7 +14,15 @@ from gpusearch.problems.vector.spaces import Space
 
 Function = Callable[[Any], Any]
 
-PLAIN_HOOKS = ("objective", "violation", "repair", "cache_build", "crossover", "mutation")
+PLAIN_HOOKS = (
+    "objective",
+    "violation",
+    "repair",
+    "cache_build",
+    "construct",
+    "crossover",
+    "mutation",
+)
 MOVE_HOOKS = ("delta", "violation_delta", "cache_update")
 RETURNING_HOOKS = ("objective", "violation", "delta", "violation_delta")
 
@@ -98,7 +106,7 @@ def _check_together(model: Model) -> None:
     if "objective" not in hooks and "objective" not in model.functions:
         raise InputError("a problem needs an objective")
     if model.functions:
-        for name in sorted(hooks - {"crossover", "mutation"}):
+        for name in sorted(hooks - {"construct", "crossover", "mutation"}):
             raise InputError(
                 f"{name} is C++, which cannot be mixed with a Python {min(model.functions)}"
             )

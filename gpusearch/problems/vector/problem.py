@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import backend_for_checking
 from gpusearch.errors import InfeasibleError, InputError
-from gpusearch.files.table import Column, find_table
+from gpusearch.files.table import Column
 from gpusearch.files.text import Text
 from gpusearch.problems.base import BaseProblem, Solution
 from gpusearch.problems.encoding import Number, Score
 from gpusearch.problems.vector import storage
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.model import Function, Model, build_model
+from gpusearch.problems.vector.rows import read_genes
 from gpusearch.problems.vector.spaces import Space
 from gpusearch.settings import Budget
 
@@ -54,6 +55,7 @@ class Problem(BaseProblem):
         cache: Mapping[str, Any] | None = None,
         cache_build: str | None = None,
         cache_update: Mapping[str, str] | None = None,
+        construct: str | None = None,
         crossover: str | None = None,
         mutation: str | None = None,
         bound: Number | None = None,
@@ -69,6 +71,7 @@ class Problem(BaseProblem):
             "repair": repair,
             "cache_build": cache_build,
             "cache_update": cache_update,
+            "construct": construct,
             "crossover": crossover,
             "mutation": mutation,
         }
@@ -114,19 +117,16 @@ class Problem(BaseProblem):
 
     def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
         """Each gene's value by its position."""
-        import matplotlib.pyplot as plt
         from matplotlib.ticker import MaxNLocator
 
         genes = self.space._checked(solution)
-        ax = ax or plt.figure(figsize=self._figure_size(), layout="constrained").add_subplot()
+        ax = self._axes(ax, self.name)
         ax.plot(
             genes, "o", color="#4477AA", clip_on=False, markersize=5 if len(genes) <= 200 else 1.5
         )
         ax.set(xlabel="i", ylabel="x[i]", ylim=(-0.5, self.space._values - 0.5))
-        ax.set_title(self.name, loc="left", parse_math=False)
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True))
-        ax.spines[["top", "right"]].set_visible(False)
         return ax
 
     def _figure_size(self) -> tuple[float, float]:
@@ -159,16 +159,7 @@ class Problem(BaseProblem):
         return [{"index": index, "value": value} for index, value in enumerate(solution)]
 
     def _read_rows(self, text: Text) -> Solution:
-        table = find_table(text, (Column("index"), Column("value")))
-        if table is None:
-            raise text.error(None, "expected JSON, or a table with the columns index and value")
-        genes: dict[int, int] = {}
-        for line, cells in table.rows():
-            index = text.whole_number(cells["index"], line, "the index")
-            if index in genes or not 0 <= index < self.space.n:
-                raise text.error(line, f"the index {index} is repeated or out of range")
-            genes[index] = text.whole_number(cells["value"], line, "the value")
-        return [genes[index] for index in sorted(genes)]
+        return read_genes(text, self.space.n, Column("index"), Column("value"))
 
     def _identity(self) -> str:
         """The same problem may come from a file or from a notebook, checked or not."""

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.backends.source import by_hook
 from gpusearch.errors import InputError
 from gpusearch.problems.vector.data import Working
 from gpusearch.problems.vector.model import Model, build_model
@@ -33,10 +34,7 @@ def arrays(model: Model) -> dict[str, NDArray[Any]]:
 
 def restore(about: Mapping[str, Any], stored: Mapping[str, NDArray[Any]]) -> Model:
     space = dict(about["space"])
-    hooks: dict[str, Any] = dict.fromkeys(about["functions"], absent_function)
-    for name, text in about["snippets"].items():
-        hook, _, move = name.partition(".")
-        hooks[hook] = {**hooks.get(hook, {}), move: text} if move else text
+    hooks = dict.fromkeys(about["functions"], absent_function) | by_hook(about["snippets"])
     working: dict[str, Any] = {
         group: {name: Working(dtype, tuple(shape)) for name, (dtype, shape) in about[group].items()}
         for group in ("scratch", "cache")

@@ -3,6 +3,7 @@
 #include "core/elementary.cuh"
 #include "core/team.cuh"
 #include "encodings/crossover.cuh"
+#include "encodings/hamming.cuh"
 #include "problems/vector/model.cuh"
 
 struct Instance {
@@ -49,8 +50,13 @@ struct Instance {
     return HAS_REPAIR && (!CONSTRAINED || violation(source) > 0);
   }
 
-  DEVICE void mend(Solution& solution) const {
-    edit(solution, [&](user::WritableGenes x) { model._repair(x); });
+  DEVICE void mend(Solution& solution, int moved = -1) const {
+    edit(solution, [&](user::WritableGenes x) { model._repair(x, moved); });
+  }
+
+  DEVICE void randomize(Solution& solution, Stream& stream) const {
+    solution.randomize(stream);
+    edit(solution, [&](user::WritableGenes x) { model._construct(x, {stream}, {stream}); });
   }
 
   template <Crossover crossover, Pattern pattern>
@@ -119,19 +125,4 @@ struct Instance {
     }
 #endif
   }
-};
-
-// The Hamming distance.
-class Ruler {
- public:
-  DEVICE void measure_from(const Team& team, const Instance&, const Solution& solution) {
-    team.once([&] { origin = &solution; });
-  }
-
-  DEVICE int64 distance(const Team& team, const Instance&, const Solution& other) const {
-    return team.sum(Solution::parts, [&](int part) { return origin->difference(other, part); });
-  }
-
- private:
-  const Solution* origin;
 };

@@ -65,8 +65,16 @@ struct Model : Helpers {
 #include "snippet/cache_update"
   }
 
-  DEVICE void _repair(const WritableGenes x) const {FOR_EACH_SCRATCH(SCRATCH)
+  // The inner block lets a repair declare an `i` of its own.
+  DEVICE void _repair(const WritableGenes x, const int i) const {
+    FOR_EACH_SCRATCH(SCRATCH) {
 #include "snippet/repair"
+    }
+  }
+
+  DEVICE void _construct(const WritableGenes x, const RandomBelow random,
+                         const Uniform uniform) const {FOR_EACH_SCRATCH(SCRATCH)
+#include "snippet/construct"
   }
 
   DEVICE

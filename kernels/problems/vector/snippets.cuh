@@ -103,6 +103,16 @@ struct Genes {
     }
     return ones;
   }
+
+  // The first one at or after `from`, or n.
+  DEVICE int next(int from) const {
+    for (uint64 mask = ~0ull << from % 64; from < GENES; from = (from | 63) + 1, mask = ~0ull) {
+      if (uint64 ones = _source.word(from / 64) & mask) {
+        return (from & ~63) + lowest_one(ones);
+      }
+    }
+    return GENES;
+  }
 #endif
 };
 

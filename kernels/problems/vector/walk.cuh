@@ -31,7 +31,7 @@ class Walk {
   }
 
   DEVICE void randomize(const Team& team, const Instance& instance, Stream stream) {
-    team.once([&] { state.solution.randomize(stream); });
+    team.once([&] { instance.randomize(state.solution, stream); });
     rebuild(team, instance);
   }
 
@@ -73,17 +73,8 @@ class Walk {
 
   // One lane's work.
   DEVICE Score score_after(const Instance& instance, Move move) {
-    if (moves == 0) {
-      return state.score;
-    }
-    double violation = violation_after(instance, move);
-    if (is_mended(violation)) {
-      Solution neighbor = state.solution;
-      Neighbors::apply(neighbor, move);
-      instance.mend(neighbor);
-      return instance.score(neighbor);
-    }
-    return instance.score(objective_after(instance, move), violation);
+    bool is_undone = false;
+    return moves == 0 ? state.score : score_after(instance, move, is_undone);
   }
 
   DEVICE void apply(const Team& team, const Instance& instance, Move move) {
@@ -105,7 +96,7 @@ class Walk {
       }
     });
     if (HAS_REPAIR && team.any(mends)) {
-      rebuild(team, instance, true);
+      rebuild(team, instance, move.from);
     } else if (HAS_CACHE && !HAS_CACHE_UPDATE) {
       build_cache(team, instance);
     }
@@ -120,8 +111,10 @@ class Walk {
                             Visit visit) {
     team.for_each((moves - subset.index + subset.count - 1) / subset.count, [&](int i) {
       Move move = move_at(subset.index + int64(i) * subset.count);
-      if (!is_idle(move)) {
-        visit(move, valued ? score_after(instance, move) : Score{});
+      bool is_void = is_idle(move);
+      Score score = valued && !is_void ? score_after(instance, move, is_void) : Score{};
+      if (!is_void) {
+        visit(move, score);
       }
     });
   }
@@ -141,7 +134,7 @@ class Walk {
   }
 
   template <typename Visit>
-  DEVICE void for_each_destroyed(const Instance&, Move move, Visit visit) const {
+  DEVICE void for_each_destroyed(const Instance& instance, Move move, Visit visit) {
     int i = move.from;
     int j = move.to;
     if constexpr (kind == Kind::insert) {
@@ -153,6 +146,15 @@ class Walk {
       visit(placing(i, gene(i)));
       if constexpr (kind == Kind::swap) {
         visit(placing(j, gene(j)));
+      }
+      // Otherwise a move of a gene that the repair changed could lead straight back.
+      if (HAS_REPAIR && is_mended(violation_after(instance, move))) {
+        Solution neighbor = mended(instance, move);
+        for (int k = 0; k < GENES; ++k) {
+          if (neighbor.get(k) != gene(k)) {
+            visit(placing(k, gene(k)));
+          }
+        }
       }
     }
   }
@@ -178,10 +180,28 @@ class Walk {
     return HAS_REPAIR && (!CONSTRAINED || violation > 0);
   }
 
-  DEVICE void rebuild(const Team& team, const Instance& instance, bool must_mend = false) {
+  DEVICE Solution mended(const Instance& instance, Move move) const {
+    Solution neighbor = state.solution;
+    Neighbors::apply(neighbor, move);
+    instance.mend(neighbor, move.from);
+    return neighbor;
+  }
+
+  // A repair may undo the move, which then leads nowhere.
+  DEVICE Score score_after(const Instance& instance, Move move, bool& is_undone) {
+    double violation = violation_after(instance, move);
+    if (is_mended(violation)) {
+      Solution neighbor = mended(instance, move);
+      is_undone = are_alike(neighbor, state.solution);
+      return instance.score(neighbor);
+    }
+    return instance.score(objective_after(instance, move), violation);
+  }
+
+  DEVICE void rebuild(const Team& team, const Instance& instance, int moved = -1) {
     team.once([&] {
-      if (must_mend || instance.needs_mending(state.solution)) {
-        instance.mend(state.solution);
+      if (moved >= 0 || instance.needs_mending(state.solution)) {
+        instance.mend(state.solution, moved);
       }
       state.score = instance.score(state.solution);
     });
@@ -260,10 +280,11 @@ class Walk {
 
 class Breeder {
  public:
-  DEVICE void randomize(const Team& team, const Instance&, Random random, Solution& result) {
+  DEVICE void randomize(const Team& team, const Instance& instance, Random random,
+                        Solution& result) {
     team.once([&] {
       Stream stream = random.stream();
-      result.randomize(stream);
+      instance.randomize(result, stream);
     });
   }
 

@@ -1,0 +1,74 @@
+"""A knapsack's numbers, checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.errors import InputError
+from gpusearch.problems.amounts import Amounts, exact_amounts, real_array
+
+MOST_ITEMS = 1_000_000
+MOST_CONSTRAINTS = 1000
+MOST_WEIGHTS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Sack:
+    profits: Amounts
+    sizes: Amounts  # A row for each constraint: the items' weights, and last its capacity.
+
+    @property
+    def weights(self) -> NDArray[np.int64]:
+        return self.sizes.counts[:, :-1]
+
+    @property
+    def capacities(self) -> NDArray[np.int64]:
+        return self.sizes.counts[:, -1]
+
+    @property
+    def fits(self) -> NDArray[np.bool_]:
+        """Whether each item fits in the empty knapsack."""
+        return np.asarray((self.weights <= self.capacities[:, None]).all(axis=0))
+
+
+def check_size(items: int, constraints: int) -> None:
+    for count, most, what in (
+        (items, MOST_ITEMS, "items"),
+        (constraints, MOST_CONSTRAINTS, "constraints"),
+        (items * constraints, MOST_WEIGHTS, "weights"),
+    ):
+        if not 1 <= count <= most:
+            raise InputError(f"there must be from 1 to {most:,} {what}, not {count:,}")
+
+
+def build_sack(profits: Any, weights: Any, capacities: Any) -> Sack:
+    if not hasattr(capacities, "__len__"):
+        weights, capacities = [weights], [capacities]
+    profits, capacities = real_array(profits, "profits"), real_array(capacities, "capacities")
+    check_size(len(profits), len(capacities))
+    weights = real_array(weights, "weights", dimensions=2)
+    if weights.shape != (len(capacities), len(profits)):
+        raise InputError(
+            f"weights must have a row for each of {len(capacities)} capacities and a column for"
+            f" each of {len(profits)} profits, not the shape {weights.shape}"
+        )
+    sack = Sack(exact_amounts(profits, "the profits"), _side_by_side(weights, capacities))
+    sack.profits.check_total(sack.profits.counts.sum(dtype=float), "the sum of the profits")
+    sack.sizes.check_total(
+        sack.weights.sum(axis=1, dtype=float).max(), "a constraint's total weight"
+    )
+    return sack
+
+
+def _side_by_side(weights: NDArray[Any], capacities: NDArray[Any]) -> Amounts:
+    parts = exact_amounts(weights, "the weights"), exact_amounts(capacities, "the capacities")
+    places = max(part.places for part in parts)
+    factors = [10 ** (places - part.places) for part in parts]
+    for part, factor in zip(parts, factors, strict=True):
+        Amounts(part.counts, places).check_total(
+            int(part.counts.max()) * factor, "a weight or capacity"
+        )
+    counts = [part.counts * factor for part, factor in zip(parts, factors, strict=True)]
+    return Amounts(np.column_stack(counts), places)
