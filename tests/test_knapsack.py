@@ -139,10 +139,17 @@ def test_the_repair_serves_the_general_methods(method):
 
 @pytest.mark.parametrize("items", [300, 6000])
 def test_the_bound_is_that_of_the_relaxation(items):
-    """The larger has its items merged."""
+    """The larger is solved on samples."""
     problem = gs.generate("knapsack", items=items, constraints=4, seed=1)
     relaxed = optimize.linprog(-problem.profits, problem.weights, problem.capacities, bounds=(0, 1))
     assert problem.bound == math.floor(-relaxed.fun)
+
+
+def test_the_duals_of_a_large_knapsack_leave_almost_no_gap():
+    """The LP has only five fractional items, so poor duals show as a gap of many items' profit."""
+    problem = gs.generate("knapsack", items=100_000, constraints=5, seed=1)
+    result = gs.solve(problem, iterations=400, population=4, seed=1)
+    assert 0 <= result.bound - result.objective < 3000
 
 
 def test_the_generator_is_chu_and_beasleys(capsys):
@@ -158,7 +165,7 @@ def test_the_generator_is_chu_and_beasleys(capsys):
 
 
 def test_an_overfull_solution_is_refused_as_a_start():
-    with pytest.raises(gs.InputError, match="in constraint 0 .* weigh 9, over the capacity of 5"):
+    with pytest.raises(gs.InputError, match=r"in constraint 0 .* weigh 9, over the capacity of 5"):
         gs.solve(read(LAST), start=[1, 1, 1])
 
 

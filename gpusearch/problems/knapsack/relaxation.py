@@ -10,18 +10,16 @@ from gpusearch.problems.knapsack.sack import Sack
 
 Vector = NDArray[np.float64]
 
-# Beyond so many, items of like efficiency are merged, since HiGHS would take minutes for them all.
+# Beyond so many items, the LP is solved on samples, since HiGHS would take minutes for them all.
 MOST_COLUMNS = 2000
-MERGING_ROUNDS = 6
 
 
 @dataclass(frozen=True)
 class Relaxation:
     duals: Vector  # In counts of profit for each count of weight.
     reduced_profits: Vector
-    order: NDArray[
-        np.int64
-    ]  # The items that fit, the most profit for their surrogate weight first.
+    # The items that fit, the most profit for their surrogate weight first.
+    order: NDArray[np.int64]
     bound: int
 
 
@@ -51,21 +49,22 @@ def _inefficiency(profits: Vector, surrogate: Vector) -> Vector:
 
 
 def _duals(profits: Vector, weights: Vector, capacities: Vector) -> Vector:
-    if len(profits) <= MOST_COLUMNS:
-        return _solve(profits, weights, capacities)
-    sample = slice(None, None, math.ceil(len(profits) / MOST_COLUMNS))
-    share = len(profits[sample]) / len(profits)
-    duals = _solve(profits[sample], weights[:, sample], share * capacities)
-    for _ in range(MERGING_ROUNDS):
-        # Groups grow with their distance from the items that the LP packs in part.
-        inefficiency = _inefficiency(profits, _weighted(duals, weights))
-        order = np.argsort(inefficiency, kind="stable")
-        steps = np.arange(1, MOST_COLUMNS // 2)
-        offsets = np.maximum(steps, len(order) * (steps / len(steps)) ** 4).astype(np.int64)
-        starts = np.concatenate([-offsets, [0], offsets]) + int((inefficiency < 1).sum())
-        starts = np.unique(np.clip([0, *starts], 0, len(order) - 1))
-        merged = np.add.reduceat(np.vstack([profits, weights])[:, order], starts, axis=1)
-        duals = _solve(merged[0], merged[1:], capacities)
+    """Each round lets a sample of the most doubtful items stand for them all, and fixes the rest
+    as the last duals would have them. The band of doubt narrows until the sample is all of it."""
+    stride = math.ceil(len(profits) / MOST_COLUMNS) or 1
+    duals = _solve(profits[::stride], weights[:, ::stride], capacities / stride)
+
+    def bound(duals: Vector) -> float:
+        gains = np.maximum(profits - _weighted(duals, weights), 0)
+        return float((duals * capacities).sum() + gains.sum())
+
+    while (stride := stride // 3 + (stride == 2)) > 0:
+        reduced = profits - _weighted(duals, weights)
+        sample = np.argsort(np.abs(reduced), kind="stable")[: stride * MOST_COLUMNS : stride]
+        left = capacities - weights[:, reduced > 0].sum(axis=1)
+        room = left / stride + weights[:, sample[reduced[sample] > 0]].sum(axis=1)
+        refined = _solve(profits[sample], weights[:, sample], np.maximum(room, 0))
+        duals = min(duals, refined, key=bound)
     return duals
 
 
