@@ -8,17 +8,24 @@ from gpusearch.log.run import Run, load
 from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.core import Core
 from gpusearch.methods.critical_event import CriticalEvent
+from gpusearch.methods.dynasearch import Congram, Dynasearch
 from gpusearch.methods.ga import GA
 from gpusearch.methods.gene_pool import GenePool
+from gpusearch.methods.grasp import GRASP
 from gpusearch.methods.iterated import ILS, MultiStart
 from gpusearch.methods.levine import Levine
 from gpusearch.methods.memetic import Memetic
+from gpusearch.methods.resplit import Resplit
 from gpusearch.methods.rule import Rule
 from gpusearch.methods.tabu import Tabu
+from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.knapsack.problem import Knapsack
+from gpusearch.problems.multiprocessor.problem import Multiprocessor
 from gpusearch.problems.partitioning.problem import SetPartitioning
+from gpusearch.problems.single.earliness import Earliness
+from gpusearch.problems.single.tardiness import Tardiness
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.spaces import Bits, Integers, Permutation
 from gpusearch.result import Progress, Result
@@ -26,11 +33,15 @@ from gpusearch.version import __version__
 
 __all__ = [
     "GA",
+    "GRASP",
     "ILS",
     "Anneal",
     "Bits",
+    "Congram",
     "Core",
     "CriticalEvent",
+    "Dynasearch",
+    "Earliness",
     "GenePool",
     "GpusearchError",
     "InputError",
@@ -40,14 +51,18 @@ __all__ = [
     "Levine",
     "Memetic",
     "MultiStart",
+    "Multiprocessor",
     "Permutation",
     "Problem",
     "Progress",
+    "Resplit",
     "Result",
     "Rule",
     "Run",
     "SetPartitioning",
     "Tabu",
+    "Tardiness",
+    "Thesen",
     "Wedelin",
     "__version__",
     "generate",

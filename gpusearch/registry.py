@@ -5,24 +5,33 @@ from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.base import Method
 from gpusearch.methods.core import Core
 from gpusearch.methods.critical_event import CriticalEvent
+from gpusearch.methods.dynasearch import Congram, Dynasearch
 from gpusearch.methods.ga import GA
 from gpusearch.methods.gene_pool import GenePool
+from gpusearch.methods.grasp import GRASP
 from gpusearch.methods.iterated import ILS, MultiStart
 from gpusearch.methods.levine import Levine
 from gpusearch.methods.memetic import Memetic
+from gpusearch.methods.resplit import Resplit
 from gpusearch.methods.rule import Rule
 from gpusearch.methods.tabu import TAILLARD, Tabu
+from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.functions import LANDSCAPE, ONE_MAX, TRAP
 from gpusearch.problems.jobshop import JOB_SHOP
 from gpusearch.problems.kind import FileKind, Kind
 from gpusearch.problems.knapsack import KNAPSACK
+from gpusearch.problems.multiprocessor import MULTIPROCESSOR
 from gpusearch.problems.partitioning import SET_PARTITIONING
+from gpusearch.problems.single import EARLINESS, TARDINESS
 from gpusearch.problems.vector.problem import Problem
 
 PROBLEMS: dict[str, Kind] = {
     "jobshop": JOB_SHOP,
+    "tardiness": TARDINESS,
+    "earliness": EARLINESS,
+    "multiprocessor": MULTIPROCESSOR,
     "set-partitioning": SET_PARTITIONING,
     "knapsack": KNAPSACK,
     "onemax": ONE_MAX,
@@ -41,6 +50,11 @@ METHODS: dict[str, tuple[Method, str]] = {
     "ils": (ILS(), "iterated local search"),
     "multistart": (MultiStart(), "descents from random starts"),
     "rule": (Rule(), "a local search whose step is your own C++"),
+    "dynasearch": (Dynasearch(), "iterated descents by many swaps and insertions at once"),
+    "congram": (Congram(), "dynasearch, preset as by Congram, Potts & van de Velde"),
+    "grasp": (GRASP(), "descents from randomised greedy orders"),
+    "resplit": (Resplit(), "two processors at a time share out their tasks anew"),
+    "tgr": (Thesen(), "Thesen's tabu search; the parameters give his seven other variants"),
     "wedelin": (Wedelin(), "Wedelin's heuristic on a Lagrangian core, with recombination"),
     "levine": (Levine(), "ga, preset as Levine's island GA with the ROW heuristic"),
     "core": (Core(), "tabu search on the items that the LP leaves in doubt, with recombination"),

@@ -3,6 +3,7 @@
 import itertools
 import os
 import sys
+import zlib
 
 import pytest
 
@@ -47,6 +48,13 @@ VARIANTS = [
         gs.GenePool(selection="proportionate", write_back=0.3, reject_duplicates=True),
     ),
 ]
+VARIANTS += [
+    (
+        SAMPLES[list(PROBLEMS).index("multiprocessor")][0],
+        "spf",
+        gs.Thesen(tabus="solutions", choice="probabilistic", frequency_penalty=True),
+    ),
+]
 SMALL = REGISTERED + VARIANTS
 LARGE = [
     (problem, problem._default_method, selftest.hurried(METHODS[problem._default_method][0]))
@@ -80,9 +88,15 @@ def test_the_answer_and_the_elites_re_evaluate(problem, method):
     assert problem.bound is None or Score(problem.bound).order(problem.maximize) <= orders[0]
     first = gs.solve(problem, method, iterations=0, **settings)
     assert orders[0] < order(problem, first.solution)
-    assert (
-        first.solution != gs.solve(problem, method, iterations=0, **settings | {"seed": 3}).solution
-    )
+    other = gs.solve(problem, method, iterations=0, **settings | {"seed": 3})
+    if method._name in ("congram", "tgr", "resplit"):  # They all start from one rule's solution.
+        assert first.elites == other.elites == [first.solution]
+        assert (
+            gs.solve(problem, method, iterations=30, **settings | {"seed": 3}).elites
+            != result.elites
+        )
+    else:
+        assert first.elites != other.elites
 
 
 @over(SMALL)
@@ -94,7 +108,7 @@ def test_a_warm_start_is_never_made_worse(problem, method):
 
 
 def emulated_iterations(problem, method):
-    if isinstance(method, gs.MultiStart):
+    if isinstance(method, gs.MultiStart | gs.Dynasearch):
         return 3
     return 2 if len(problem._arrays().get("job", ())) > 1000 else 24
 
@@ -160,7 +174,11 @@ def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, me
     encoding = method._encoding_of(problem)
     encoding.prepare(CpuBackend(1))
     program = method._resolve(encoding)._program(encoding)
-    for architecture in nvrtc.ARCHITECTURES:
+    # The source is the same for every architecture, so only the job shop's defaults meet them all.
+    architectures = nvrtc.ARCHITECTURES
+    if (problem._kind, method._name) != ("jobshop", problem._default_method):
+        architectures = [architectures[zlib.crc32(method._name.encode()) % len(architectures)]]
+    for architecture in architectures:
         kernels, warnings = nvrtc.compile_for(program, architecture, quickly=True)
         assert set(program.kernels()) <= kernels.keys()
         assert warnings == []

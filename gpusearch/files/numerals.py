@@ -19,6 +19,10 @@ from gpusearch.files.text import Text, is_infinite
 
 _CHUNK = 2**16
 _NOT_PLAIN = re.compile(r"[^0-9 \t\n]")
+_DOUBLES = re.compile(
+    r"[ \t\n]*+(?:\d{1,15}+(?:\.\d++)?+(?:[eE]-\d{1,2}+)?+(?:[ \t\n]++|\Z))*+", re.ASCII
+)
+_DECIMALS = re.compile(r"\d+\.(?:\d{1,2}|\d{4,})\b")  # Its point cannot separate thousands.
 _MOST_DIGITS = 18
 _GAP = re.compile(r"""\d["'\s]*([,;])["'\s]*\1[,;"'\s]*[-+.\d]""")
 _WORD_WITH_COMMA = re.compile(r"""[^\s;|"']+""")
@@ -52,7 +56,7 @@ class Part:
 
     def whole(self, what: str) -> NDArray[np.int64]:
         """Whole numbers that are not negative."""
-        if self.not_negative(what).dtype == object:
+        if self.not_negative(what).dtype != np.int64:
             self.refuse(self.values % 1 != 0, what, "is not a whole number")
         return self.values.astype(np.int64, copy=False)
 
@@ -60,12 +64,14 @@ class Part:
 class Numerals:
     """A cursor over a file's numbers. Titles and captions are kept aside."""
 
-    def __init__(self, text: Text, decimal_comma: bool = False) -> None:
-        """With `decimal_comma`, a lone 1,5 on a line is one number and not two."""
+    def __init__(self, text: Text, decimal_comma: bool = False, doubles: bool = False) -> None:
+        """With `decimal_comma`, a lone 1,5 on a line is one number and not two. With `doubles`,
+        decimals need not stay exact, which is far quicker."""
         self.text = text
         self.prose: list[Prose] = []
         self.position = self.count = 0
         self._decimal_comma = decimal_comma
+        self._doubles = doubles
         self._doubtful: list[tuple[int, str]] = []
         self._first_misfit: tuple[int, str] | None = None
         pieces = []
@@ -82,6 +88,10 @@ class Numerals:
 
     def left_on_line(self) -> int:
         return int(np.searchsorted(self.all.lines, self.line, "right")) - self.position
+
+    def widths(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        """The lines that have numbers, and how many each has."""
+        return np.unique(self.all.lines, return_counts=True)
 
     def take(self, count: int, what: str, titled: bool = False) -> Part:
         """The next numbers. Captions may stand among them, and if `titled`, any prose before."""
@@ -122,15 +132,20 @@ class Numerals:
             raise self.mismatch(f"surplus data after {what}")
 
     def _plain(self, chunk: str, line: int) -> tuple[NDArray[Any], NDArray[np.int32]] | None:
-        """The quick way, for nothing but digits and spaces."""
-        if _NOT_PLAIN.search(chunk) or not chunk.strip():
+        """The quick way, for nothing but plain numbers and spaces."""
+        if not chunk.strip():
             return None
         characters = np.frombuffer(f" {chunk} ".encode(), np.uint8)
-        starts, ends = np.flatnonzero(np.diff(characters >= ord("0"))).reshape(-1, 2).T
-        if (ends - starts).max() > _MOST_DIGITS:
+        starts, ends = np.flatnonzero(np.diff(characters > ord(" "))).reshape(-1, 2).T
+        if not _NOT_PLAIN.search(chunk) and (ends - starts).max() <= _MOST_DIGITS:
+            values = np.fromstring(chunk, np.int64, sep=" ")
+        elif self._doubles and _DOUBLES.fullmatch(chunk) and (proof := _DECIMALS.search(chunk)):
+            values = np.fromstring(chunk, np.float64, sep=" ")
+            self._doubtful.append((line, proof[0]))
+        else:
             return None
         lines = line + np.searchsorted(np.flatnonzero(characters == ord("\n")), starts, "right")
-        return np.fromstring(chunk, np.int64, sep=" "), lines.astype(np.int32)
+        return values, lines.astype(np.int32)
 
     def _mixed(self, chunk: str, first_line: int) -> tuple[NDArray[Any], NDArray[np.int32]]:
         values: list[int | Decimal] = []

@@ -20,9 +20,7 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     required: bool = True
-    exclusive: bool = (
-        False  # Whether two of its aliases in one header are too doubtful to choose from.
-    )
+    exclusive: bool = False  # Whether two of its aliases in one header are too doubtful.
 
     def find(self, headings: list[str]) -> list[int]:
         """The positions of the headings that match the most preferred name."""
@@ -31,6 +29,11 @@ class Column:
                 rivals = self.aliases if self.exclusive and name != self.name else (name,)
                 return [position for position, heading in enumerate(headings) if heading in rivals]
         return []
+
+
+DURATION = Column(
+    "duration", ("processingtime", "runtime", "time", "minutes", "hours", "seconds"), exclusive=True
+)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,17 @@ class Table:
                     yield line, self._named(line, cells)
         except csv.Error as error:
             raise self.text.error(following, f"{error}; is a quote left open?") from None
+
+    def describe(self, unused: Sequence[str] = ()) -> list[str]:
+        """Which columns were used, and what was passed over. For after `rows`."""
+        used = {name: at for name, at in self.positions.items() if name not in unused}
+        parts = [f"{name} from {self.headings[at]!r}" for name, at in used.items()]
+        ignored = [name for at, name in enumerate(self.headings) if at not in used.values()]
+        if any(ignored):
+            parts.append(f"ignored {', '.join(map(repr, filter(None, ignored)))}")
+        if self.comments:
+            parts.append(f"{len(self.comments)} comment lines, from line {self.comments[0]}")
+        return parts
 
     def _is_comment(self, cells: list[str]) -> bool:
         # "#12" at the start of a full row is a name.

@@ -12,6 +12,7 @@ from gpusearch.options import LARGEST_COUNT, option, with_defaults
 from gpusearch.problems.encoding import Encoding
 
 STRETCH = 256  # The moves that one step of a descent scans, as in `descent.cuh`.
+HEADERS = "methods/descents.cuh", "methods/independent.cuh"  # They follow the strategy's.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +35,7 @@ class MultiStart(LocalSearch):
 
     def _program(self, encoding: Encoding) -> Program:
         defines = {"BEST_IMPROVEMENT": int(self.improvement == "best")}
-        return self._walking(encoding, ("methods/iterated.cuh", "methods/independent.cuh"), defines)
+        return self._walking(encoding, ("methods/iterated.cuh", *HEADERS), defines)
 
     def _kicks(self) -> tuple[int, int]:
         return 0, 0

@@ -1,6 +1,7 @@
 """Numbers with decimals, held exactly: as whole counts of their last decimal place."""
 
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -51,8 +52,8 @@ class Amounts:
             raise InputError(f"{what} is over the limit of {limit}; round or rescale the numbers")
 
 
-def real_array(values: Any, what: str, dimensions: int = 1) -> NDArray[Any]:
-    """Checks that these are finite numbers, none negative. Decimals stay objects."""
+def real_array(values: Any, what: str, dimensions: int = 1, signed: bool = False) -> NDArray[Any]:
+    """Checks that these are finite numbers. Decimals stay objects."""
     try:
         array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
     except ValueError:
@@ -68,8 +69,10 @@ def real_array(values: Any, what: str, dimensions: int = 1) -> NDArray[Any]:
         rough = array.astype(np.float64)
     except OverflowError:
         raise InputError(f"{what} hold a number that is too large") from None
-    for index in np.argwhere(~((rough >= 0) & (rough <= MOST_WHOLE)))[:1].tolist():
-        raise InputError(f"{what}{index} is {array[tuple(index)]}, but must be from 0 to 1e18")
+    is_within = (rough >= -MOST_WHOLE * signed) & (rough <= MOST_WHOLE)
+    for index in np.argwhere(~is_within)[:1].tolist():
+        span = f"from {'-1e18' if signed else 0} to 1e18"
+        raise InputError(f"{what}{index} is {array[tuple(index)]}, but must be {span}")
     return array
 
 
@@ -82,16 +85,30 @@ def exact_amounts(array: NDArray[Any], what: str) -> Amounts:
         places = max((-value.normalize().as_tuple().exponent for value in decimals), default=0)
         places = max(places, 0)
         counts = decimals.reshape(array.shape) * 10**places
-        if places <= MOST_PLACES and counts.max(initial=0) <= MOST_WHOLE:
+        if places <= MOST_PLACES and abs(counts).max(initial=0) <= MOST_WHOLE:
             return Amounts(counts.astype(np.int64), places)
     else:
         for places in range(MOST_PLACES + 1):
             counts = np.rint(array * 10.0**places)
-            if places and counts.max() > MOST_DECIMAL:
+            if places and abs(counts).max() > MOST_DECIMAL:
                 break
             if np.array_equal(counts / 10.0**places, array):
                 return Amounts(counts.astype(np.int64), places)
     raise InputError(f"{what} have too many digits to be added exactly; round them")
+
+
+def side_by_side(arrays: Mapping[str, NDArray[Any]]) -> Amounts:
+    """Some `real_array`s, by their names, as the columns of one array with one unit."""
+    parts = {what: exact_amounts(array, what) for what, array in arrays.items()}
+    places = max(part.places for part in parts.values())
+    columns = []
+    for what, part in parts.items():
+        factor = 10 ** (places - part.places)
+        Amounts(part.counts, places).check_total(
+            int(abs(part.counts).max()) * factor, f"one of {what}"
+        )
+        columns.append(part.counts * factor)
+    return Amounts(np.column_stack(columns), places)
 
 
 def _digits(value: Any) -> str:

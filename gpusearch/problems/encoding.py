@@ -66,6 +66,7 @@ class Encoding(abc.ABC):
     maximize = False
     is_constrained = False
     has_repair = False
+    shows_best = False  # Whether a walk's solution is always the best that it has seen.
     fingerprint = ""  # Of anything derived from the instance that the kernels' state refers to.
 
     @abc.abstractmethod
@@ -88,6 +89,7 @@ class Encoding(abc.ABC):
             "MAXIMIZE": int(self.maximize),
             "CONSTRAINED": int(self.is_constrained),
             "HAS_REPAIR": int(self.has_repair),
+            "WALK_SHOWS_BEST": int(self.shows_best),
         }
         return Program((self.header, *headers), {**own, **self.defines, **defines}, self.wide)
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -30,9 +31,10 @@ def draw_gantt(
     job_names: Sequence[int | str],
     machine: NDArray[np.int64],
     job: NDArray[np.int64],
-    start: NDArray[np.int64],
-    duration: NDArray[np.int64],
+    start: NDArray[Any],
+    duration: NDArray[Any],
     critical: Sequence[int],
+    words: tuple[str, str] = ("machine", "critical path"),
 ) -> Axes:
     rows = len(machine_names)
     if ax is None:
@@ -58,19 +60,19 @@ def draw_gantt(
             ends = sorted([machine[first], machine[second]])
             ax.plot([left[second]] * 2, [ends[0] + 0.38, ends[1] - 0.38], "k:", linewidth=0.9)
 
-    span = max(right.max(), 1) * 1.005
-    ax.set(xlim=(0, span), ylim=(rows - 0.4, -0.6), xlabel="time", ylabel="machine")
+    span = (right.max() or 1) * 1.005
+    ax.set(xlim=(0, span), ylim=(rows - 0.4, -0.6), xlabel="time", ylabel=words[0])
     ticks = range(0, rows, math.ceil(rows / MOST_TICKS))
-    ax.set_yticks(ticks, [_label(machine_names[row]) for row in ticks], parse_math=False)
+    ax.set_yticks(ticks, [short_label(machine_names[row]) for row in ticks], parse_math=False)
     ax.set_title(title, loc="left", parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
-    key = Patch(label="critical path", **outline)  # type: ignore[arg-type]
+    key = Patch(label=words[1], **outline)  # type: ignore[arg-type]
     ax.legend(handles=[key], loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
 
     if len(job) <= MOST_LABELLED_BARS and rows <= MOST_TICKS:
         points_per_time = ax.get_window_extent().width * 72 / ax.figure.dpi / span
         for operation in range(len(job)):
-            label = _label(job_names[job[operation]])
+            label = short_label(job_names[job[operation]])
             if duration[operation] * points_per_time >= 0.62 * LABEL_POINTS * len(label):
                 middle = (left[operation] + right[operation]) / 2
                 style = {"ha": "center", "va": "center_baseline", "fontsize": LABEL_POINTS}
@@ -78,6 +80,6 @@ def draw_gantt(
     return ax
 
 
-def _label(name: int | str) -> str:
+def short_label(name: int | str) -> str:
     text = " ".join(str(name).split())
     return text if len(text) <= 24 else text[:23] + "…"

@@ -1,5 +1,5 @@
 // Repeated descents. Iterated local search kicks the best local optimum so far, and multi-start
-// descent begins each time at random. An iteration is a whole descent, which may span launches.
+// descent begins each time at random.
 #pragma once
 #include "methods/descent.cuh"
 
@@ -25,7 +25,7 @@ struct Strategy {
     turn.walk.save(turn.team, memory.incumbent);
   }
 
-  DEVICE void open(Turn& turn, const Settings& settings) {
+  DEVICE void open(Turn& turn, const Settings& settings, Memory&) {
     Stream stream = turn.random(next_iteration).stream();
     descent.begin(stream);
     busy = true;
@@ -46,6 +46,10 @@ struct Strategy {
     turn.count(kicks);
   }
 
+  DEVICE bool descend(Turn& turn, Memory&) {
+    return descent.step(turn);
+  }
+
   // A local optimum that is no worse becomes the incumbent.
   DEVICE void close(Turn& turn, const PenaltySettings& penalty, Memory& memory) {
     turn.walk.remove_drift(turn.team, turn.instance);
@@ -59,28 +63,3 @@ struct Strategy {
     ++next_iteration;
   }
 };
-
-#include "methods/searchers.cuh"
-
-// Works towards `end` descents, for at most `steps` steps.
-KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64 end, int64 steps) {
-  for_each_team<Hot>(grid, [&](const Team& team, Hot& hot) {
-    auto advance = [&](Turn& turn, Trajectory& trajectory) {
-      Strategy& strategy = trajectory.strategy;
-      for (int64 step = 0; step < steps && strategy.next_iteration < end; ++step) {
-        if (!strategy.busy) {
-          strategy.open(turn, searchers.settings);
-          strategy.improved |= searchers.keep_if_best(turn, strategy.next_iteration + 1);
-        }
-        bool goes_on = strategy.descent.step(turn);
-        strategy.improved |= searchers.keep_if_best(turn, strategy.next_iteration + 1);
-        if (!goes_on) {
-          trajectory.stalled = strategy.improved ? 0 : trajectory.stalled + 1;
-          strategy.close(turn, searchers.penalty, hot.memory);
-        }
-      }
-      team.once([&] { searchers.tallies[team.index].busy = strategy.busy; });
-    };
-    searchers.resume(team, population, hot, 0, end, 0, advance);
-  });
-}

@@ -100,7 +100,9 @@ struct Searchers {
     }
     turn.best = cost_of(score);
     Member& find = finds[turn.team.index];
-    turn.team.copy(find.solution, turn.walk.solution());
+    if constexpr (!WALK_SHOWS_BEST) {
+      turn.team.copy(find.solution, turn.walk.solution());
+    }
     turn.team.once([&] { find.describe(score, iteration); });
     return true;
   }
@@ -124,6 +126,9 @@ struct Searchers {
     hot.walk.restore(team, turn.instance, searcher.walk);
     team.copy(hot.memory, searcher.memory);
     body(turn, trajectory);
+    if constexpr (WALK_SHOWS_BEST) {  // Then one copy serves all of a launch's improvements.
+      team.copy(finds[team.index].solution, hot.walk.solution());
+    }
     hot.walk.save(team, searcher.walk);
     team.copy(searcher.memory, hot.memory);
     trajectory.judge = turn.judge;

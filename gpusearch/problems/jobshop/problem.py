@@ -17,7 +17,8 @@ from gpusearch.problems.jobshop import schedule, tables
 from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
-from gpusearch.problems.jobshop.shop import Name, Routing, build_shop
+from gpusearch.problems.jobshop.shop import Routing, build_shop
+from gpusearch.problems.names import Name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,8 @@ from gpusearch.files.table import Table, find_table
 from gpusearch.files.text import Text
 from gpusearch.problems.jobshop import tables, taillard
 from gpusearch.problems.jobshop.problem import JobShop
-from gpusearch.problems.jobshop.shop import Name, OperationError, check_size
+from gpusearch.problems.jobshop.shop import OperationError, check_size
+from gpusearch.problems.names import Name
 
 END_OF_JOB = [-1, -1]
 UNEVEN_HINT = "if jobs differ in length, end each line with -1 -1"

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import numbers
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief
+from gpusearch.problems.names import Name, as_name, as_whole, checked_names
 
 MOST_OPERATIONS = 100_000
 MOST_MACHINES = 2_000
 MOST_ON_ONE_MACHINE = 5_000
 MOST_TOTAL_TIME = 10**18
 
-Name = int | str
 Routing = Sequence[tuple[Name, int]]
 
 
@@ -67,9 +66,7 @@ class Shop:
 def build_shop(jobs: Iterable[Routing], job_names: Sequence[Name] | None = None) -> Shop:
     operations = _checked_operations(jobs)
     job, machines, duration = zip(*operations, strict=True)
-    names = list(map(_name, range(job[-1] + 1) if job_names is None else job_names))
-    if len(names) != job[-1] + 1 or len(set(names)) != len(names):
-        raise InputError(f"job_names must be {job[-1] + 1} different names")
+    names = list(checked_names(job_names, job[-1] + 1, "job_names"))
     machine_names = sorted(set(machines), key=_natural_order)
     number = {name: position for position, name in enumerate(machine_names)}
     machine = [number[name] for name in machines]
@@ -121,7 +118,7 @@ def _checked_pair(pair: object) -> tuple[Name, int]:
     parts = list(itertools.islice(pair, 3)) if isinstance(pair, Iterable) else []
     if len(parts) != 2:
         raise InputError(f"expected a (machine, time) pair, not {brief(pair)}")
-    machine, duration = _name(parts[0]), as_whole(parts[1])
+    machine, duration = as_name(parts[0]), as_whole(parts[1])
     if isinstance(machine, int) and machine < 0:
         raise InputError(f"the machine number {machine} is negative")
     if duration is None:
@@ -140,21 +137,6 @@ def _check_limits(operations: int, machines: int, load: int, total: int) -> None
     ):
         if value > limit:
             raise InputError(f"the shop is over the limit of {limit:,} {what}")
-
-
-def as_whole(value: object) -> int | None:
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        return int(value)
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return int(value)
-    return None
-
-
-def _name(value: object) -> Name:
-    name = str(value) if isinstance(value, str) else as_whole(value)
-    if name is None:
-        raise InputError(f"{brief(value)} is neither a name nor a whole number")
-    return name
 
 
 def _natural_order(name: Name) -> tuple[list[tuple[int, str]], str]:

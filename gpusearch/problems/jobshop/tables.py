@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import brief
-from gpusearch.files.table import Column, Table, find_table
+from gpusearch.files.table import DURATION, Column, Table, find_table
 from gpusearch.files.text import Text, is_number
 from gpusearch.problems.jobshop.schedule import critical_path
-from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Name, Shop
+from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Shop
+from gpusearch.problems.names import Name
 
 JOB = Column(
     "job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "part", "order")
@@ -22,9 +23,6 @@ _STEP_NAMES = [
 STEP = Column("step", (*_STEP_NAMES[1:], "order"), required=False)
 MACHINE = Column(
     "machine", ("machineid", "machinename", "resource", "workcenter", "workcentre", "station")
-)
-DURATION = Column(
-    "duration", ("processingtime", "runtime", "time", "minutes", "hours", "seconds"), exclusive=True
 )
 SHOP_COLUMNS = (JOB, STEP, MACHINE, DURATION)
 
@@ -52,22 +50,9 @@ def has_numbered_steps(table: Table, jobs: dict[str, list[Row]]) -> bool:
 
 def describe_reading(table: Table, jobs: dict[str, list[Row]], shop: Shop) -> tuple[str, ...]:
     """How the table was understood, so that a wrong guess does not pass unseen."""
-    used = {
-        name: at
-        for name, at in table.positions.items()
-        if name != "step" or has_numbered_steps(table, jobs)
-    }
-    parts = [f"{name} from {table.headings[at]!r}" for name, at in used.items()]
-    parts += [] if "step" in used else ["each job's steps in the order of the rows"]
-    ignored = [
-        repr(name) for at, name in enumerate(table.headings) if name and at not in used.values()
-    ]
-    parts += [f"ignored {', '.join(ignored)}"] if ignored else []
-    parts += (
-        [f"{len(table.comments)} comment lines, from line {table.comments[0]}"]
-        if table.comments
-        else []
-    )
+    has_steps = has_numbered_steps(table, jobs)
+    parts = table.describe(() if has_steps else ("step",))
+    parts += [] if has_steps else ["each job's steps in the order of the rows"]
     size = f"{len(shop.job_names)} jobs on {len(shop.machine_names)} machines"
     notes = [f"read {size} from {table.text.path}: {'; '.join(parts)}"]
     for kind, names in (("jobs", shop.job_names), ("machines", shop.machine_names)):

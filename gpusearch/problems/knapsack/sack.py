@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError
-from gpusearch.problems.amounts import Amounts, exact_amounts, real_array
+from gpusearch.problems.amounts import Amounts, exact_amounts, real_array, side_by_side
 
 MOST_ITEMS = 1_000_000
 MOST_CONSTRAINTS = 1000
@@ -54,21 +54,10 @@ def build_sack(profits: Any, weights: Any, capacities: Any) -> Sack:
             f"weights must have a row for each of {len(capacities)} capacities and a column for"
             f" each of {len(profits)} profits, not the shape {weights.shape}"
         )
-    sack = Sack(exact_amounts(profits, "the profits"), _side_by_side(weights, capacities))
+    sizes = side_by_side({"the weights": weights, "the capacities": capacities})
+    sack = Sack(exact_amounts(profits, "the profits"), sizes)
     sack.profits.check_total(sack.profits.counts.sum(dtype=float), "the sum of the profits")
     sack.sizes.check_total(
         sack.weights.sum(axis=1, dtype=float).max(), "a constraint's total weight"
     )
     return sack
-
-
-def _side_by_side(weights: NDArray[Any], capacities: NDArray[Any]) -> Amounts:
-    parts = exact_amounts(weights, "the weights"), exact_amounts(capacities, "the capacities")
-    places = max(part.places for part in parts)
-    factors = [10 ** (places - part.places) for part in parts]
-    for part, factor in zip(parts, factors, strict=True):
-        Amounts(part.counts, places).check_total(
-            int(part.counts.max()) * factor, "a weight or capacity"
-        )
-    counts = [part.counts * factor for part, factor in zip(parts, factors, strict=True)]
-    return Amounts(np.column_stack(counts), places)

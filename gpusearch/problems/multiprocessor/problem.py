@@ -1,0 +1,175 @@
+"""The multiprocessor scheduling problem."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpusearch.backends.base import Backend
+from gpusearch.backends.source import read_snippets
+from gpusearch.errors import InputError
+from gpusearch.files.records import find_names, read_records
+from gpusearch.files.table import Column, find_table
+from gpusearch.files.text import Text
+from gpusearch.problems.base import BaseProblem, Solution
+from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.problems.multiprocessor.bounds import lower_bound
+from gpusearch.problems.multiprocessor.encoding import TaskEncoding
+from gpusearch.problems.multiprocessor.tasks import build_tasks
+from gpusearch.problems.names import Name, checked_names, restore_names, store_names
+from gpusearch.problems.vector.data import MOST_STACK_BYTES
+from gpusearch.problems.vector.encoding import VectorEncoding
+from gpusearch.problems.vector.model import build_model
+from gpusearch.problems.vector.spaces import Integers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+TASK = Column("task", ("taskid", "taskname", "job", "jobid", "jobname", "name", "id"))
+MOST_BARS = 20_000  # With more tasks, a chart shows only each processor's load.
+
+
+class Multiprocessor(BaseProblem):
+    """Share tasks among identical processors so that the makespan is least.
+
+    Durations are whole numbers, decimals or any doubles. A solution is the processor of each task,
+    counted from 0.
+    """
+
+    _kind = "multiprocessor"
+    _default_method = "resplit"
+    _solution_depth = 1
+
+    def __init__(
+        self,
+        durations: ArrayLike,
+        processors: int,
+        *,
+        name: str = "multiprocessor",
+        task_names: Iterable[Name] | None = None,
+    ) -> None:
+        self.name = str(name)
+        self._tasks = tasks = build_tasks(durations, processors)
+        self._names = checked_names(task_names, len(tasks.counts), "task_names")
+        self._space = Integers(len(tasks.counts), tasks.processors)
+
+    def __repr__(self) -> str:
+        return f"<Multiprocessor {self.name}: {self._space.n} tasks, {self.processors} processors>"
+
+    @property
+    def durations(self) -> NDArray[Any]:
+        return self._tasks.durations.copy()
+
+    @property
+    def processors(self) -> int:
+        return self._tasks.processors
+
+    @property
+    def task_names(self) -> list[Name]:
+        return list(self._names)
+
+    @functools.cached_property
+    def bound(self) -> Number:
+        return self._tasks.number(lower_bound(self._tasks))
+
+    def evaluate(self, solution: Solution) -> Number:
+        return self._tasks.number(self._tasks.loads(self._genotype(solution)).max())
+
+    def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
+        """A Gantt chart with the busiest processor marked."""
+        from gpusearch.problems.gantt import draw_gantt
+
+        tasks, assignment = self._tasks, self._genotype(solution).astype(np.int64)
+        loads = tasks.loads(assignment)[: max(self._space.n, assignment.max() + 1)]
+        starts, counts = self._starts(assignment), tasks.counts
+        if len(counts) > MOST_BARS:
+            assignment, starts, counts = np.arange(len(loads)), 0 * loads, loads
+        return draw_gantt(
+            ax,
+            title=f"{self.name}: makespan {self.evaluate(solution)}",
+            machine_names=range(len(loads)),
+            job_names=self._names if counts is tasks.counts else [""] * len(loads),
+            machine=assignment,
+            job=np.arange(len(counts)) * (counts is tasks.counts),
+            start=starts / tasks.unit,
+            duration=counts / tasks.unit,
+            critical=np.flatnonzero(assignment == loads.argmax()).tolist(),
+            words=("processor", "busiest processor"),
+        )
+
+    def _figure_size(self) -> tuple[float, float]:
+        from gpusearch.problems.gantt import gantt_size
+
+        return gantt_size(min(self.processors, self._space.n))
+
+    def _starts(self, assignment: NDArray[Any]) -> NDArray[np.int64]:
+        """Each processor does its tasks in the order of their numbers."""
+        counts, order = self._tasks.counts, np.argsort(assignment, kind="stable")
+        loads, starts = self._tasks.loads(assignment), np.empty_like(counts)
+        starts[order] = np.cumsum(counts[order]) - counts[order]
+        starts -= (np.cumsum(loads) - loads)[assignment]
+        return starts
+
+    @functools.cached_property
+    def _task_encoding(self) -> TaskEncoding:
+        return TaskEncoding(self._tasks)
+
+    def _encode(self) -> Encoding:
+        tasks = self._tasks
+        if 8 * tasks.processors > MOST_STACK_BYTES:
+            most = f"{MOST_STACK_BYTES // 8:,} processors"
+            raise InputError(f"general methods take at most {most}; use resplit").about("method")
+        model = build_model(
+            self._space,
+            read_snippets("problems/multiprocessor/multiprocessor.snippets"),
+            data={"duration": tasks.counts, "unit": tasks.unit},
+            scratch={"load": tasks.processors},
+        )
+        return VectorEncoding.of_built_in(model, type(tasks.unit))
+
+    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
+        return [Score(self.evaluate(genotype)) for genotype in genotypes]
+
+    def _genotype(self, solution: Solution) -> NDArray[Any]:
+        return self._space._checked(solution)
+
+    def _solution(self, genotype: NDArray[Any]) -> Solution:
+        solution: Solution = self._space._checked(genotype).tolist()
+        return solution
+
+    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
+        tasks, assignment = self._tasks, self._genotype(solution)
+        starts = self._starts(assignment)
+        columns = {
+            "task": self._names,
+            "duration": tasks.durations.tolist(),
+            "processor": assignment.tolist(),
+            "start": map(tasks.number, starts.tolist()),
+            "end": map(tasks.number, (starts + tasks.counts).tolist()),
+        }
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _read_rows(self, text: Text) -> Solution:
+        table = find_table(text, (TASK, Column("processor", ("machine",))))
+        if table is None:
+            raise text.error(None, "expected JSON, or a table with the columns task and processor")
+        records = read_records(table, "task", self._space.n)
+        tasks = find_names(table, records, self._names, "task")
+        part = records.numbers["processor"]
+        processors = part.whole("the processor")
+        part.refuse(processors >= self.processors, "the processor", "is beyond the last")
+        return self._solution(processors[np.argsort(tasks)])
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        return {
+            "durations": self._tasks.durations,
+            "processors": np.array([self.processors]),
+            "names": store_names(self._names),
+        }
+
+    @classmethod
+    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        names = restore_names(arrays["names"])
+        return cls(arrays["durations"], arrays["processors"].item(), name=name, task_names=names)

@@ -1,0 +1,65 @@
+"""Lays a single machine out for the general methods, and as `kernels/problems/single/` expects."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusearch.backends.base import Backend, DeviceArray
+from gpusearch.backends.source import read_snippets
+from gpusearch.problems.encoding import Encoding, capacity, gene_defines, upload_struct
+from gpusearch.problems.single.jobs import Jobs
+from gpusearch.problems.vector.encoding import VectorEncoding
+from gpusearch.problems.vector.model import build_model
+from gpusearch.problems.vector.spaces import Permutation
+
+
+def general_encoding(
+    jobs: Jobs, construct: dict[str, str] | None = None, **more_data: Any
+) -> VectorEncoding:
+    columns = {"duration": jobs.duration, "due": jobs.due, "late": jobs.late, "early": jobs.early}
+    data = {**columns, "unit": jobs.costs.unit, "time_unit": float(jobs.times.unit), **more_data}
+    name = "deadlines" if jobs.has_deadlines else "due_dates"
+    model = build_model(
+        Permutation(len(jobs)),
+        read_snippets(f"problems/single/{name}.snippets") | (construct or {}),
+        data=data,
+        cache=None if jobs.has_deadlines else {"start": len(jobs) + 1},
+    )
+    encoding = VectorEncoding.of_built_in(model, jobs.costs.value_type)
+    if jobs.has_deadlines:  # Few swaps keep two deadlines at once.
+        moves = encoding.neighborhoods
+        encoding.neighborhoods = {"insert": moves["insert"], **moves}
+    return encoding
+
+
+class LineEncoding(Encoding):
+    header = "problems/single/instance.cuh"
+
+    def __init__(self, jobs: Jobs) -> None:
+        self.jobs = len(jobs)
+        self._room = Permutation(capacity(self.jobs, 64))
+        self.packed = self._room._packed()
+        self.value = jobs.costs.value_type
+        self.has_earliness = bool(jobs.early.any())
+        self.defines = {
+            **gene_defines(self.packed),
+            # A move's value is a sum of up to five changes in cost.
+            "AMOUNT_TYPE": "int" if 8 * jobs.dearest < 2**31 else "int64",
+            "EARLINESS": int(self.has_earliness),
+        }
+        # Potts & Van Wassenhove's look-ahead, for the nearest of their tardiness factors.
+        total = max(int(jobs.duration.sum()), 1)
+        factor = 1 - sum(jobs.due.tolist()) / (self.jobs * total)
+        lookahead = (0.5 if factor < 0.3 else 0.9 if factor < 0.5 else 2.0) * total / self.jobs
+        columns = jobs.duration, jobs.due, jobs.late, jobs.early
+        self._fields = self.jobs, float(jobs.costs.unit), lookahead, *columns
+
+    def upload(self, backend: Backend) -> list[DeviceArray]:
+        return upload_struct(backend, *self._fields)
+
+    def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
+        return self._room._pack(genotypes)
+
+    def unpack(self, packed: NDArray[Any]) -> NDArray[Any]:
+        return packed[:, : self.jobs].astype(np.min_scalar_type(self.jobs - 1))

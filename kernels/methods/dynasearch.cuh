@@ -1,0 +1,158 @@
+// The strategy of iterated dynasearch (Congram, Potts & van de Velde, 2002). A kick and its descent
+// keep to a window of the order, which stays the same until the next return to the best.
+#pragma once
+#include "methods/turn.cuh"
+#include "problems/single/programme.cuh"
+
+struct Strategy {
+  static constexpr int stretch = 1 << 14;  // The pairs of positions that end a step.
+
+  struct Settings {
+    int64 fewest_kicks;
+    int64 most_kicks;  // Zero for a random order instead.
+    int64 backtrack;
+    int64 transposes;
+    int64 least_window;
+  };
+
+  struct Memory {
+    Walk::Saved incumbent;
+    Programme programme;
+  };
+
+  int64 first_iteration;  // This one descends from the start as it is.
+  int64 next_iteration;   // The first that is not finished.
+  int64 window_start;     // As a time.
+  int64 cost_outside;
+  int offset;  // The window's first position. The others count from there.
+  int count;
+  // Every improving move overlaps what has changed since the last pass (section 3.4.2).
+  Programme::Span changed;
+  int position;  // The next to be settled.
+  short busy;
+  short improved;  // Whether this descent has found the trajectory's best.
+
+  DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
+    first_iteration = turn.step;
+    next_iteration = turn.step;
+    turn.walk.save(turn.team, memory.incumbent);
+  }
+
+  DEVICE void open(Turn& turn, const Settings& settings, Memory& memory) {
+    const Instance& instance = turn.instance;
+    Solution& order = turn.walk.shown.solution;
+    Stream stream = turn.random(next_iteration).stream();
+    int64 age = next_iteration - first_iteration;
+    busy = true;
+    improved = false;
+    count = age == 0 ? instance.jobs : count;
+    if (age > 0 && settings.most_kicks > 0 && (age - 1) % settings.backtrack == 0) {
+      turn.walk.restore(turn.team, instance, memory.incumbent);
+      choose_window(turn, settings, stream);
+    }
+    if (age > 0) {
+      turn.team.once([&] {
+        if (settings.transposes && !EARLINESS) {
+          transpose(instance, order, age > 100, stream);
+        }
+        kick(settings, order, stream);
+      });
+      turn.count(1);
+    }
+    int64 cost = instance.cost(turn.team, order);
+    lay_out(turn, memory.programme, Programme::Span{0, count});
+    cost_outside = cost - memory.programme.line.cost_before[count];
+    show(turn, memory.programme);
+  }
+
+  DEVICE bool descend(Turn& turn, Memory& memory) {
+    Programme& programme = memory.programme;
+    auto goes_on = [&] {
+      return position < count &&
+             !(Programme::descent == Descent::first && programme.has_gained(position));
+    };
+    for (int pairs = 0; pairs < stretch && goes_on(); ++position) {
+      turn.count(programme.settle(turn.team, position, smaller(position, changed.end)));
+      pairs += smaller(position, changed.end);
+    }
+    if (goes_on() || !programme.has_gained(position)) {
+      return goes_on();
+    }
+    Programme::Span span = programme.apply(turn.team, position, turn.walk.shown.solution, offset);
+    // A plain descent leaves improving moves unmade.
+    span.first = Programme::descent == Descent::best ? 0 : span.first;
+    span.end = Programme::descent == Descent::dynasearch ? span.end : count;
+    lay_out(turn, programme, span);
+    show(turn, programme);
+    return true;
+  }
+
+  DEVICE void close(Turn& turn, const PenaltySettings&, Memory& memory) {
+    if (cost_of(turn.walk.score()) <= cost_of(memory.incumbent.score)) {
+      turn.walk.save(turn.team, memory.incumbent);
+    }
+    busy = false;
+    ++next_iteration;
+  }
+
+ private:
+  // Each width gets about the same share of the time.
+  DEVICE void choose_window(const Turn& turn, const Settings& settings, Stream& stream) {
+    const Instance& instance = turn.instance;
+    int jobs = instance.jobs;
+    count = smaller<int64>(settings.least_window, jobs);
+    while (count < jobs && stream.below(3) == 0) {
+      count = smaller(2 * count, jobs);
+    }
+    // The two ends get their turns as often as the middle.
+    offset = smaller(larger<int>(stream.below(jobs) - count / 2, 0), jobs - count);
+    const Solution& order = turn.walk.solution();
+    window_start = turn.team.sum(offset, [&](int i) { return instance.duration[order.get(i)]; });
+  }
+
+  // Neighbours that are on time go into the order of their due dates, and later in the search
+  // sometimes out of it too (section 4.2). One lane's work.
+  DEVICE void transpose(const Instance& instance, Solution& order, bool diversifies,
+                        Stream& stream) const {
+    int64 now = window_start;
+    for (int i = offset; i + 1 < offset + count; ++i) {
+      Job first = instance.job(order.get(i));
+      Job second = instance.job(order.get(i + 1));
+      if (now + first.duration + second.duration <= smaller(first.due, second.due) &&
+          (first.due > second.due || (diversifies && stream.below(3) == 0))) {
+        Moves<Kind::swap>::apply(order, Move{i, i + 1});
+      }
+      now += instance.duration[order.get(i)];
+    }
+  }
+
+  // One lane's work.
+  DEVICE void kick(const Settings& settings, Solution& order, Stream& stream) const {
+    auto swap = [&](int i, int j) {
+      Moves<Kind::swap>::apply(order, Move{offset + smaller(i, j), offset + larger(i, j)});
+    };
+    for (int i = 1; i < count && settings.most_kicks == 0; ++i) {
+      swap(i, stream.below(i + 1));
+    }
+    int kicks =
+        settings.fewest_kicks + stream.below(settings.most_kicks - settings.fewest_kicks + 1);
+    for (; kicks > 0 && count > 1; --kicks) {
+      int i = stream.below(count);
+      swap(i, (i + 1 + stream.below(count - 1)) % count);
+    }
+  }
+
+  DEVICE void lay_out(const Turn& turn, Programme& programme, Programme::Span span) {
+    const Gene* order = turn.walk.solution().genes + offset;
+    programme.line.lay_out(turn.team, turn.instance, order, count, window_start);
+    changed = span;
+    position = span.first;
+    programme.begin(turn.team, position);
+  }
+
+  DEVICE void show(Turn& turn, const Programme& programme) const {
+    int64 cost = cost_outside + programme.line.cost_before[count];
+    turn.team.once(
+        [&] { turn.walk.shown.score.objective = value_of(cost, turn.instance.cost_unit); });
+  }
+};

@@ -1,0 +1,210 @@
+// The strategy of Thesen's tabu searches. A move is a transfer or a swap between the busiest and
+// the least busy processor, and its value is the difference in load that it leaves.
+#pragma once
+#include "methods/turn.cuh"
+
+struct Strategy {
+  static constexpr int pace = 1;
+  static constexpr bool hashes = HISTORY > 0;  // Whether solutions are tabu, and not tasks.
+  static constexpr int most_sampled = 256;
+
+  struct Settings {
+    int64 length;
+    int64 is_random;
+  };
+
+  struct Memory {
+    uint64 recent[hashes ? HISTORY : 1];      // Solutions, round and round.
+    uint64 content[hashes ? PROCESSORS : 1];  // A hash of each processor's durations.
+    uint32 moved_at[hashes ? 2 : GENES];
+    uint32 moves[FREQUENCY_MEMORY ? GENES : 2];
+  };
+
+  int64 steps;
+  int64 moves;  // Of all tasks.
+  uint64 hash;  // It does not depend on which processor is which.
+  int busiest;
+  int accessible;  // How many past steps count in this one.
+
+  DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
+    const Instance& instance = turn.instance;
+    const Shelves& shelves = turn.walk.shelves();
+    char* bytes = reinterpret_cast<char*>(&memory);
+    turn.team.for_each(sizeof(Memory), [&](int i) { bytes[i] = 0; });
+    steps = 1 << 11;  // Longer than any list, so that nothing is tabu at first.
+    busiest = turn.walk.busiest(turn.team, instance);
+    if constexpr (hashes) {
+      uint64 own = 0;
+      turn.team.for_each(instance.processors, [&](int processor) {
+        for (int i = 0; i < shelves.count[processor]; ++i) {
+          memory.content[processor] += key(instance, shelves.tasks(processor)[i]);
+        }
+        own += mix(memory.content[processor]);
+      });
+      hash = turn.team.total(own);
+    }
+  }
+
+  DEVICE bool step(Turn& turn, const Settings& settings, Memory& memory) {
+    const Team& team = turn.team;
+    const Instance& instance = turn.instance;
+    Stream stream = turn.random(turn.step++).stream();
+    int from = busiest;
+    int to = turn.walk.idlest(team, instance);
+    if (from == to) {
+      return false;
+    }
+    bool varies = settings.is_random && settings.length > 0;
+    accessible = varies ? 1 + stream.below(settings.length) : settings.length;
+    if constexpr (hashes) {
+      team.once([&] { memory.recent[steps % HISTORY] = hash; });
+    }
+    auto is_free = [&](int task) {
+      return hashes || task == NO_TASK || uint32(steps) - memory.moved_at[task] > accessible;
+    };
+    auto surcharge = [&](int given, int taken) {
+      bool is_tabu = hashes
+                         ? is_recent(memory, hash_after(instance, memory, from, to, given, taken))
+                         : !is_free(taken);
+      return is_tabu ? FORBIDDEN
+                     : penalty(instance, memory, given) + penalty(instance, memory, taken);
+    };
+    Exchange chosen;
+    if constexpr (PROBABILISTIC) {
+      chosen = draw(turn, from, to, is_free, surcharge, stream);
+    } else {
+      chosen = turn.walk.best_exchange(team, instance, from, to, is_free, surcharge);
+      turn.count(turn.walk.shelves().count[from]);
+    }
+    for (int tries = 0; tries < 16 && !chosen.exists(); ++tries) {
+      int task = stream.below(instance.tasks);
+      from = turn.walk.shelves().home.get(task);
+      chosen.given = from != to && is_free(task) ? task : NO_TASK;
+    }
+    if (chosen.exists()) {
+      remember(turn, memory, from, to, chosen);
+      turn.walk.transfer(team, instance, chosen.given, to);
+      turn.walk.transfer(team, instance, chosen.taken, from);
+      busiest = turn.walk.finish_move(team, instance, from, to);
+    }
+    ++steps;
+    return true;
+  }
+
+ private:
+  DEVICE static uint64 key(const Instance& instance, int task) {
+    return mix(instance.duration(task));
+  }
+
+  DEVICE uint64 hash_after(const Instance& instance, const Memory& memory, int from, int to,
+                           int given, int taken) const {
+    uint64 change = key(instance, given) - key(instance, taken);
+    return hash - mix(memory.content[from]) - mix(memory.content[to]) +
+           mix(memory.content[from] - change) + mix(memory.content[to] + change);
+  }
+
+  DEVICE bool is_recent(const Memory& memory, uint64 solution) const {
+    bool found = false;
+    for (int age = 0; age < accessible; ++age) {
+      found |= memory.recent[(steps - age) % larger(HISTORY, 1)] == solution;
+    }
+    return found;
+  }
+
+  // Equation 3. Values here are twice the paper's.
+  DEVICE int64 penalty(const Instance& instance, const Memory& memory, int task) const {
+    if (!FREQUENCY_MEMORY || task == NO_TASK || moves == 0) {
+      return 0;
+    }
+    return int64(2 * double(instance.durations[task]) * memory.moves[task] / double(moves));
+  }
+
+  // Equation 2, with whole weights. A lane owns one task of the busier processor. Of a processor
+  // with very many tasks, an even sample stands for all.
+  template <typename MayGive, typename Surcharge>
+  DEVICE static Exchange draw(Turn& turn, int from, int to, MayGive may_give, Surcharge surcharge,
+                              Stream& stream) {
+    const Team& team = turn.team;
+    const Instance& instance = turn.instance;
+    const Shelves& shelves = turn.walk.shelves();
+    int rows = smaller(shelves.count[from], most_sampled);
+    int columns = smaller(shelves.count[to], most_sampled);
+    int64 phase = stream.below(1 << 20);
+    auto sampled = [&](int processor, int i, int size) {
+      int count = shelves.count[processor];
+      return int(
+          shelves.tasks(processor)[size == count ? i : (int64(i) * count + phase % count) / size]);
+    };
+    auto exchange = [&](int row, int column) {
+      int given = sampled(from, row, rows);
+      int taken = column < columns ? sampled(to, column, columns) : NO_TASK;
+      int64 extra = may_give(given) ? surcharge(given, taken) : FORBIDDEN;
+      int64 change = instance.durations[given] - instance.duration(taken);
+      int64 value = magnitude(shelves.load[from] - shelves.load[to] - 2 * change) + extra;
+      return extra == FORBIDDEN ? Exchange{LARGEST_INT64, NO_TASK, NO_TASK}
+                                : Exchange{value, given, taken};
+    };
+    int64 best = LARGEST_INT64;
+    team.for_each(rows, [&](int row) {
+      for (int column = 0; column <= columns; ++column) {
+        best = smaller(best, exchange(row, column).value);
+      }
+    });
+    best = team.least(best);
+    turn.count(rows * (columns + 1));
+    if (best == LARGEST_INT64) {
+      return Exchange{best, NO_TASK, NO_TASK};
+    }
+    auto weight = [&](int row, int column) {
+      Exchange move = exchange(row, column);
+      double excess = double(move.value - best) / (2 * double(instance.grain));
+      return move.exists() ? int64(0x1p40 / (excess + 1)) : 0;
+    };
+    auto row_weight = [&](int row) {
+      int64 total = 0;
+      for (int column = 0; column <= columns; ++column) {
+        total += weight(row, column);
+      }
+      return total;
+    };
+    int64 lot = stream.below(team.sum(rows, row_weight));
+    int row = land(team, rows, row_weight, lot);
+    return exchange(row,
+                    land(team, columns + 1, [&](int column) { return weight(row, column); }, lot));
+  }
+
+  // The entry in whose share a lot falls. The lot then counts from there.
+  template <typename Weight>
+  DEVICE static int land(const Team& team, int count, Weight weight, int64& lot) {
+    Ranked<int64> last{lot, 0};
+    team.prefix_sum(count, weight, [&](int i, int64 before) {
+      last = before <= lot ? Ranked<int64>{lot - before, -i} : last;
+    });
+    last = team.least(last);
+    lot = last.value;
+    return -last.index;
+  }
+
+  DEVICE void remember(const Turn& turn, Memory& memory, int from, int to, Exchange move) {
+    const Instance& instance = turn.instance;
+    hash = hashes ? hash_after(instance, memory, from, to, move.given, move.taken) : 0;
+    moves += 1 + (move.taken != NO_TASK);
+    auto note = [&](int task, int old_home, int new_home) {
+      if constexpr (hashes) {
+        memory.content[old_home] -= key(instance, task);
+        memory.content[new_home] += key(instance, task);
+      } else {
+        memory.moved_at[task] = uint32(steps);
+      }
+      if constexpr (FREQUENCY_MEMORY) {
+        ++memory.moves[task];
+      }
+    };
+    turn.team.once([&] {
+      note(move.given, from, to);
+      if (move.taken != NO_TASK) {
+        note(move.taken, to, from);
+      }
+    });
+  }
+};
