@@ -75,7 +75,7 @@ class Jobs:
         ends = self.ends(order)
         lateness = ends - self.due[order]
         if self.has_deadlines:
-            return self.late[order] * ends - self.early[order] * lateness
+            return np.asarray(self.late[order] * ends - self.early[order] * lateness)
         costs: Counts = np.maximum(self.late[order] * lateness, -self.early[order] * lateness)
         return costs
 
