@@ -1,6 +1,6 @@
 """GPU-parallel population search. The names below are the whole public interface."""
 
-from gpusearch import theory
+from gpusearch import difficulty, theory
 from gpusearch.api import generate, read, replay, resume, solve
 from gpusearch.cluster.world import watch_for_early_failure
 from gpusearch.errors import GpusearchError, InputError
@@ -17,6 +17,7 @@ from gpusearch.methods.levine import Levine
 from gpusearch.methods.memetic import Memetic
 from gpusearch.methods.resplit import Resplit
 from gpusearch.methods.rule import Rule
+from gpusearch.methods.sgmpcs import SGMPCS, Prove
 from gpusearch.methods.tabu import Tabu
 from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
@@ -35,6 +36,7 @@ __all__ = [
     "GA",
     "GRASP",
     "ILS",
+    "SGMPCS",
     "Anneal",
     "Bits",
     "Congram",
@@ -55,6 +57,7 @@ __all__ = [
     "Permutation",
     "Problem",
     "Progress",
+    "Prove",
     "Resplit",
     "Result",
     "Rule",
@@ -65,6 +68,7 @@ __all__ = [
     "Thesen",
     "Wedelin",
     "__version__",
+    "difficulty",
     "generate",
     "load",
     "read",

@@ -55,6 +55,7 @@ def solve(
     horizon: Mapping[str, Any] | None = None,
     checkpoint: Mapping[str, Any] | None = None,
     start: Any = None,
+    prove: bool | None = None,
     log: str | Path | None = None,
     overwrite: bool | None = None,
     out: str | Path | None = None,
@@ -70,8 +71,9 @@ def solve(
     """Searches for the best solution. The keywords mirror `gpusearch solve`.
 
     `migration`, `horizon` and `checkpoint` are the sections of the same names, as dictionaries.
-    `start` is a solution, a list of them, a result or a file. `callback` gets a `Progress` after
-    every launch, and stops the run by returning true. `progress` defaults to showing on a terminal.
+    `start` is a solution, a list of them, a result, a file or a job shop's start rule. `callback`
+    gets a `Progress` after every launch, and stops the run by returning true. `progress` defaults
+    to showing on a terminal.
 
     Under `mpiexec` or `srun`, or given a `communicator`, every rank must make this call, and each
     gets the same result.

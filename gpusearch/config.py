@@ -15,6 +15,7 @@ from gpusearch.options import Kind, from_section, option_names
 from gpusearch.registry import METHODS, find_method
 from gpusearch.settings import (
     SECTIONS,
+    Aim,
     Budget,
     Checkpoint,
     Files,
@@ -26,7 +27,7 @@ from gpusearch.settings import (
 )
 
 # Names that are neither a method's parameter nor a field of these groups.
-_GROUPS = (Start, Budget, Machine, Files)
+_GROUPS = (Start, Budget, Aim, Machine, Files)
 _OTHER_NAMES = ("method", "topology", "start", "select", "problem", *SECTIONS)
 
 

@@ -15,11 +15,12 @@ from gpusearch.log.reader import read_log
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.script import run_script
+from gpusearch.proving import prepare_proof
 from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output, reaches
 from gpusearch.run.driver import Context, Outcome, Plan, execute
 from gpusearch.run.setup import resolve
-from gpusearch.settings import Budget, Files, Machine, Settings
-from gpusearch.solutions import start_genotypes
+from gpusearch.settings import Aim, Budget, Files, Machine, Settings
+from gpusearch.solutions import start_genotypes, start_rule
 
 
 @contextlib.contextmanager
@@ -41,8 +42,11 @@ def joined(
 def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome:
     files = config.group(Files)
     with config.blame(), contextlib.ExitStack() as stack:
-        settings = resolve(problem, config.settings(problem._default_method))
-        starts = start_genotypes(problem, config.get("start"))
+        given = config.settings(problem._default_method)
+        settings = resolve(problem, given)
+        run = prepare_proof(problem, given) if config.group(Aim).prove else execute
+        rule = start_rule(problem, config.get("start"))
+        starts = start_genotypes(problem, None if rule else config.get("start"))
         context.world.on_root(lambda: check_outputs(files))
         for note in problem._notes:
             context.reporter.note(note)
@@ -52,7 +56,7 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
         if files.log is not None:
             claim = claim_log(files.log, context.world, context.reporter.note, files.overwrite)
             folder = stack.enter_context(claim)
-        return execute(Plan(problem, settings, starts, folder), context)
+        return run(Plan(problem, settings, starts, folder, rule=rule), context)
 
 
 def resume_run(

@@ -14,6 +14,7 @@ from gpusearch.methods.levine import Levine
 from gpusearch.methods.memetic import Memetic
 from gpusearch.methods.resplit import Resplit
 from gpusearch.methods.rule import Rule
+from gpusearch.methods.sgmpcs import CHRONOLOGICAL, LDS, RESTART, SGMPCS, Prove
 from gpusearch.methods.tabu import TAILLARD, Tabu
 from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
@@ -50,6 +51,11 @@ METHODS: dict[str, tuple[Method, str]] = {
     "ils": (ILS(), "iterated local search"),
     "multistart": (MultiStart(), "descents from random starts"),
     "rule": (Rule(), "a local search whose step is your own C++"),
+    "sgmpcs": (SGMPCS(), "Beck's tree search guided by elite schedules, on CPU cores"),
+    "restart": (RESTART, "sgmpcs, preset as randomised restarts without a guide"),
+    "chronological": (CHRONOLOGICAL, "sgmpcs, preset as one depth-first search"),
+    "lds": (LDS, "sgmpcs, preset as one limited-discrepancy search"),
+    "prove": (Prove(), "a complete tree search that raises the bound; the second half of --prove"),
     "dynasearch": (Dynasearch(), "iterated descents by many swaps and insertions at once"),
     "congram": (Congram(), "dynasearch, preset as by Congram, Potts & van de Velde"),
     "grasp": (GRASP(), "descents from randomised greedy orders"),

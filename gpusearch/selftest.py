@@ -22,7 +22,7 @@ def trials() -> Iterator[tuple[BaseProblem, str]]:
     yield from defaults
     turns = itertools.cycle(small for small, *_ in samples)
     for name, (method, _) in METHODS.items():
-        if all(name != tried for _, tried in defaults):
+        if not method._needs_host and all(name != tried for _, tried in defaults):
             yield next(problem for problem in turns if suits(method, problem)), name
 
 

@@ -87,6 +87,11 @@ class Start(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Aim(Options):
+    prove: bool = option(False, "hand a job shop's best schedules on to a complete tree search")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Machine(Options):
     """Where a run executes. None of this changes its result."""
 

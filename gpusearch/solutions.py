@@ -44,6 +44,16 @@ def _read(problem: BaseProblem, path: Path) -> list[Solution]:
     return [content["solution"] if isinstance(content, dict) else content]
 
 
+def start_rule(problem: BaseProblem, start: Any) -> str | None:
+    """The problem's rule that `start` names, if any. A file wins over a rule."""
+    if not (isinstance(start, str) and problem._start_rules) or Path(start).expanduser().exists():
+        return None
+    if start.lower() not in problem._start_rules:
+        rules = ", ".join(problem._start_rules)
+        raise InputError(f"{start}: no such file, nor one of the rules {rules}").about("start")
+    return start.lower()
+
+
 def start_genotypes(problem: BaseProblem, start: Any) -> NDArray[Any]:
     """From a solution, a list of them, a result or a file."""
     if start is None:

@@ -39,8 +39,14 @@ class Compiler:
     command: tuple[str, ...]
     version: str
 
+    @property
+    def flags(self) -> tuple[str, ...]:
+        # Jamming loops makes g++ gather a scalar for every lane, which takes most of the time.
+        is_gnu = not any(name in self.version.lower() for name in ("clang", "llvm", "intel", "nv"))
+        return (*FLAGS, "-fno-loop-unroll-and-jam") if is_gnu else FLAGS
+
     def library(self, source: str) -> Path:
-        key = [source, *FLAGS, self.version, host.processor_features(), *platform.libc_ver()]
+        key = [source, *self.flags, self.version, host.processor_features(), *platform.libc_ver()]
         return cached(key, ".so", lambda output: self._build(source, output))
 
     def _build(self, source: str, output: Path) -> None:
@@ -53,7 +59,7 @@ class Compiler:
             "LC_ALL": "C",
         }
         run = subprocess.run(
-            [*self.command, *FLAGS, str(path), "-lm", "-o", str(output)],
+            [*self.command, *self.flags, str(path), "-lm", "-o", str(output)],
             capture_output=True,
             text=True,
             errors="replace",

@@ -39,7 +39,13 @@ Population = Annotated[int | None, _flag(metavar="P", help="Members an island; a
 Topology = Annotated[
     str | None, _flag(metavar="NAME", help="none, ring, torus, hypercube, random or broadcast.")
 ]
-Start = Annotated[str | None, _flag(metavar="SOLUTION", help="Begin from a .json, .csv or log.")]
+Start = Annotated[
+    str | None,
+    _flag(metavar="SOLUTION", help="A .json, .csv or log; or a job-shop rule such as mwkr."),
+]
+Prove = Annotated[
+    bool | None, _flag("--prove", help="Go on to prove a job shop optimal, on CPU cores.")
+]
 
 Backend = Annotated[str | None, _flag(metavar="auto|cuda|cpu", help="auto takes a working GPU.")]
 Threads = Annotated[

@@ -41,6 +41,7 @@ def solve(
     threads: flags.Threads = None,
     select: flags.Select = None,
     start: flags.Start = None,
+    prove: flags.Prove = None,
     log: flags.Log = None,
     overwrite: flags.Overwrite = None,
     out: flags.Out = None,

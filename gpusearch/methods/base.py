@@ -2,7 +2,7 @@
 
 import abc
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from gpusearch.errors import InputError
 from gpusearch.methods.population import Layout, Population
 from gpusearch.options import Options, option
 from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.encoding import Defines, Encoding
+from gpusearch.problems.encoding import Defines, Encoding, Number
 from gpusearch.problems.vector.encoding import VectorEncoding
 
 Value = TypeVar("Value")
@@ -38,6 +38,13 @@ class Resources:
     is_gpu: bool
     seconds: float | None  # The horizon, if it is a time.
     islands: int | None  # If the user chose.
+
+
+class Proofs(NamedTuple):
+    """Values that no solution is below, as far as one rank's islands have shown."""
+
+    alone: int
+    shared: int  # This holds only as far as all other ranks' does.
 
 
 class Search(abc.ABC):
@@ -74,6 +81,14 @@ class Search(abc.ABC):
     def renew(self, iteration: int, migrated: bool) -> None:
         """Prepares the next epoch."""
 
+    def proofs(self) -> Proofs | None:
+        """Of a method that raises the bound."""
+        return None
+
+    def learn(self, best: Number, bound: Number) -> None:
+        """Tells such a method, between epochs, what the whole run knows."""
+        raise NotImplementedError
+
     def statistics(self) -> NDArray[np.void]:
         """The values of `columns`, for each island."""
         return np.zeros(len(self.population.islands), self.columns)
@@ -88,6 +103,7 @@ class Method(Options, abc.ABC):
     _topology: ClassVar[str]  # The default.
     _migration: ClassVar[dict[str, Any]] = {}  # Other defaults of that section.
     _takes_python: ClassVar[bool] = False  # Whether the objective may be a Python function.
+    _needs_host: ClassVar[bool] = False  # Whether it has no use for a GPU.
     _hurried: ClassVar[dict[str, Any]]  # Parameters with which a short run reaches every kernel.
 
     def _serves(self, problem: BaseProblem) -> bool:
@@ -107,6 +123,9 @@ class Method(Options, abc.ABC):
                 f"{self._name} needs an objective in C++; with a Python one, use ga or gene-pool"
             ).about("method")
         return self
+
+    def _check(self, encoding: Encoding, population: int | None, is_asynchronous: bool) -> None:
+        """Refuses a run that the method cannot make."""
 
     @abc.abstractmethod
     def _migration_interval(self) -> int:

@@ -1,17 +1,24 @@
 """Repeated descents: from random starts, or from kicks of the best local optimum."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self
 
-from gpusearch.backends.base import Argument
+from gpusearch.backends.base import Argument, Module
 from gpusearch.backends.source import Program
-from gpusearch.methods.base import Search, Stage, as_range, check_range
-from gpusearch.methods.population import Population
+from gpusearch.errors import InputError
+from gpusearch.methods.base import Search, Stage, as_range, check_range, chosen
+from gpusearch.methods.population import Layout, Population
+from gpusearch.methods.resequencing import own_encoding, refuse_without_graph, with_resequencers
 from gpusearch.methods.searchers import LocalSearch, Searchers
+from gpusearch.methods.tabu import Tabu
 from gpusearch.options import LARGEST_COUNT, option, with_defaults
+from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Encoding
+from gpusearch.problems.jobshop.encoding import ShopEncoding
 
 STRETCH = 256  # The moves that one step of a descent scans, as in `descent.cuh`.
+SMALL_STRETCH = 64  # The tabu moves of one step, as in `large_step.cuh`.
 HEADERS = "methods/descents.cuh", "methods/independent.cuh"  # They follow the strategy's.
 
 
@@ -49,10 +56,16 @@ class MultiStart(LocalSearch):
 
 @dataclass(frozen=True, kw_only=True)
 class ILS(MultiStart):
-    """Iterated local search: kick, descend, and keep the result if it is no worse."""
+    """Iterated local search: kick, descend, and keep the result if it is no worse.
+
+    On a job shop the kick sequences two machines anew, and a short tabu search follows.
+    """
 
     kick: tuple[int, int] | int = option(
         (2, 6), "random moves in a kick, or their range", least=1, most=10**6
+    )
+    small_steps: int | None = option(
+        None, "on a job shop, tabu moves without gain that follow a large step", least=1
     )
 
     _name = "ils"
@@ -64,6 +77,39 @@ class ILS(MultiStart):
 
     def _kicks(self) -> tuple[int, int]:
         return as_range(self.kick)
+
+    def _encoding_of(self, problem: BaseProblem) -> Encoding:
+        return own_encoding(problem, self.neighborhood)
+
+    def _resolve(self, encoding: Encoding) -> Self:
+        if not isinstance(encoding, ShopEncoding):
+            refuse_without_graph(self, "small_steps")
+            return super()._resolve(encoding)
+        if (self.kick, self.improvement) != (ILS.kick, ILS.improvement):
+            message = "on a job shop, kick and improvement need a neighborhood such as insert"
+            raise InputError(message).about("kick")
+        resolved = with_defaults(super()._resolve(encoding), small_steps=1000)
+        return dataclasses.replace(resolved, patience=self.patience or 200)
+
+    def _small_steps(self, encoding: Encoding) -> Tabu:
+        return Tabu(neighborhood=self.neighborhood)._resolve(encoding)
+
+    def _program(self, encoding: Encoding) -> Program:
+        if not isinstance(encoding, ShopEncoding):
+            return super()._program(encoding)
+        _, defines = self._small_steps(encoding)._strategy_source()
+        return self._walking(encoding, ("methods/large_step.cuh", *HEADERS), defines)
+
+    def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout:
+        return with_resequencers(super()._layout(module, encoding, size), module, encoding, size)
+
+    def _search(self, population: Population, logged: bool) -> Search:
+        encoding = population.encoding
+        if not isinstance(encoding, ShopEncoding):
+            return super()._search(population, logged)
+        settings = *self._small_steps(encoding)._strategy(), chosen(self.small_steps)
+        most_evaluations = SMALL_STRETCH * self._moves(encoding).size + 1
+        return Descents(population, self, 16, most_evaluations, ramp=8, settings=settings)
 
 
 class Descents(Searchers):

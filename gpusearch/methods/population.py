@@ -70,11 +70,13 @@ class Population:
         islands: range,
         size: int,
         seed: int,
+        all_islands: int | None = None,
     ) -> None:
         self.backend = backend
         self.module = module
         self.encoding = encoding
         self.islands = islands  # Their global numbers.
+        self.all_islands = all_islands or len(islands)  # How many the whole run has.
         self.size = size
         self.count = len(islands) * size
         self.member = module.checked("Member", member_type(encoding))

@@ -55,7 +55,7 @@ class LocalSearch(Searching, GeneralMethod):
     """A search by a problem's own moves, whatever they are."""
 
     neighborhood: str | None = option(
-        None, "flip, reassign, swap, insert or reverse; n7, n5 or n1 for tabu on a job shop"
+        None, "flip, reassign, swap, insert or reverse; n7, n5 or n1 on a job shop"
     )
     patience: int | None = option(None, PATIENCE_HELP, least=1)
 
@@ -73,8 +73,8 @@ class LocalSearch(Searching, GeneralMethod):
 
     def _walking(self, encoding: Encoding, headers: tuple[str, ...], defines: Defines) -> Program:
         """A program of a strategy's headers."""
+        headers = (encoding.walk_header, *headers)
         if isinstance(encoding, VectorEncoding):
-            headers = ("problems/vector/walk.cuh", *headers)
             defines = {**operator_defines(encoding, None, None, self.neighborhood), **defines}
         return self._assemble(
             encoding, headers, {"NEIGHBORHOOD": chosen(self.neighborhood), **defines}
@@ -91,6 +91,7 @@ class Searchers(Search):
         epoch: int,
         most_evaluations: int,
         ramp: int = 0,
+        settings: Argument = (),  # In place of the method's, if they depend on the problem.
     ) -> None:
         super().__init__(population)
         patience = method._patience()
@@ -100,7 +101,17 @@ class Searchers(Search):
         self.walkers = population.size
         self.most_evaluations = population.size * (most_evaluations + 1)
         arrays = [population.arrays[name] for name in ("searchers", "finds", "tallies")]
-        self.searchers: Argument = (*arrays, patience, method._penalty(), method._strategy())
+        # A strategy's settings end with any working arrays of its own.
+        own = [
+            array for name, array in population.arrays.items() if name not in population.state_names
+        ]
+        self.searchers: Argument = (
+            *arrays,
+            patience,
+            method._penalty(),
+            settings or method._strategy(),
+            *own,
+        )
 
     def start(self, iteration: int) -> None:
         self.population.on_members("start_searchers", self.searchers, iteration)

@@ -56,6 +56,7 @@ class BaseProblem(abc.ABC):
     _kind: ClassVar[str]
     _default_method: str
     _solution_depth: ClassVar[int]  # How deeply a solution's lists are nested.
+    _start_rules: ClassVar[tuple[str, ...]] = ()
 
     @abc.abstractmethod
     def _figure_size(self) -> tuple[float, float]: ...
@@ -69,6 +70,10 @@ class BaseProblem(abc.ABC):
         ax.set_title(title, loc="left", parse_math=False)
         ax.spines[["top", "right"]].set_visible(False)
         return ax
+
+    def _build_starts(self, rule: str, count: int, seed: int, backend: Backend) -> NDArray[Any]:
+        """Genotypes by one of `_start_rules`."""
+        raise NotImplementedError
 
     def _in_brief(self, solution: Solution) -> str | None:
         """For a result's summary."""

@@ -58,6 +58,7 @@ class Encoding(abc.ABC):
     not depend on the kernels, and logs keep it. Kernels hold it packed."""
 
     header: str
+    walk_header: str  # If it has neighbourhoods.
     defines: Defines
     wide = False
     packed: np.dtype[Any]  # The kernels' `Solution`.

@@ -1,5 +1,6 @@
 """Takes a run from its start, or from a log, to its result."""
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,8 @@ from gpusearch.run.setup import Setup, check_agreement, set_up
 from gpusearch.run.signals import StopRequest, catch_signals
 from gpusearch.run.snapshot import restore_state, result_of
 from gpusearch.settings import Machine, Settings
+
+MOST_RULE_STARTS = 4096  # The log keeps them all.
 
 Callback = Callable[[Progress], object]
 
@@ -42,6 +45,8 @@ class Plan:
     folder: LogFolder | None = None
     earlier: Contents | None = None  # The run to continue.
     replayed: Contents | None = None  # The run to repeat.
+    rule: str | None = None  # That builds the starts.
+    supplier: Result | None = None  # Of the search that found the starts, as part of this run.
 
 
 @dataclass(frozen=True)
@@ -64,17 +69,21 @@ def execute(plan: Plan, context: Context) -> Outcome:
             context.reporter,
             plan.folder is not None,
         )
+        if plan.rule:
+            plan = dataclasses.replace(plan, starts=_starts_by_rule(plan.rule, setup))
         signals.searching = True
+        signals.received |= bool(plan.supplier and plan.supplier.stop_reason == "signal")
         loop = _begin(plan, setup, signals, context.reporter)
+        is_called_off = bool(plan.supplier and plan.supplier.stop_reason == "callback")
         if plan.folder is None:
-            reason = _search(loop, None, context, signals)
+            reason = _search(loop, None, context, signals, is_called_off)
             shares = world.gather(loop.share(with_history=False))
             result = result_of(setup, shares, reason, context.reporter.warn) if shares else None
             return _from_root(plan, context, result, None)
         checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
         loop.wants_checkpoint = checkpoints.is_due
         checkpoints.write(together=True)
-        reason = _search(loop, checkpoints, context, signals)
+        reason = _search(loop, checkpoints, context, signals, is_called_off)
         result = checkpoints.write(reason, together=True)
         return _from_root(plan, context, result, checkpoints.failure)
 
@@ -85,7 +94,8 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
     trace = source.schedule.tolist() if source else []
     schedule = Schedule(setup.settings.horizon, trace, replay=plan.replayed is not None)
     if earlier is None or plan.folder is None:
-        loop = Loop(setup, Origin(), schedule, signals)
+        seconds = plan.supplier.seconds if plan.supplier else 0.0
+        loop = Loop(setup, Origin(seconds=seconds), schedule, signals)
         loop.limits.last_steps = plan.replayed.steps if plan.replayed else 0
         # Starts are dealt round the islands, so that each gets a good one.
         starts = _best_first(plan.starts, setup)[: setup.islands * search.population.size]
@@ -106,11 +116,19 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
         restore_state(search, state, result.iterations, exactly)
         epochs = int(earlier.history.rows["epoch"][-1])
         steps = earlier.steps if exactly else 0
-        origin = Origin(result.iterations, steps, epochs, result.total_iterations, result.seconds)
+        origin = Origin(
+            result.iterations, steps, epochs, result.total_iterations, result.seconds, result.bound
+        )
         loop = Loop(setup, origin, schedule, signals)
         loop.recorder.restore(earlier.history)
     loop.begin()
     return loop
+
+
+def _starts_by_rule(rule: str, setup: Setup) -> NDArray[Any]:
+    population = setup.search.population
+    count = min(setup.islands * population.size, MOST_RULE_STARTS)
+    return setup.problem._build_starts(rule, count, setup.seed, population.backend)
 
 
 def _best_first(genotypes: NDArray[Any], setup: Setup) -> NDArray[Any]:
@@ -122,13 +140,17 @@ def _best_first(genotypes: NDArray[Any], setup: Setup) -> NDArray[Any]:
 
 
 def _search(
-    loop: Loop, checkpoints: Checkpoints | None, context: Context, signals: StopRequest
+    loop: Loop,
+    checkpoints: Checkpoints | None,
+    context: Context,
+    signals: StopRequest,
+    is_called_off: bool,
 ) -> str:
     reporter, callback, peers = context.reporter, context.callback, loop.coordination.peers
     has_callback = any(peers.all_gather(callback is not None))
     reporter.begin(loop.setup.problem, loop.limits.budget, loop.progress)
     try:
-        while not (reason := loop.reason_to_stop()):
+        while not (reason := loop.reason_to_stop() or ("callback" if is_called_off else None)):
             if checkpoints and loop.checkpoint_is_due:
                 checkpoints.write()
             loop.launch()

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusearch.cluster.migration import Migrator
+from gpusearch.methods.base import Proofs
 from gpusearch.methods.population import standing_fields
-from gpusearch.problems.encoding import Score
+from gpusearch.problems.encoding import Number, Score
 from gpusearch.result import Progress
 from gpusearch.run.coordination import Entry, Lockstep, Pool
 from gpusearch.run.elites import own_elites
@@ -24,7 +25,7 @@ from gpusearch.run.snapshot import Share
 DIVERSITY_SAMPLE = 8
 
 # What each rank tells the others after a launch, besides its best solution.
-_COUNTS = ("evaluations", "total_iterations", "iterations_next", "steps_next")
+_COUNTS = ("evaluations", "total_iterations", "iterations_next", "steps_next", *Proofs._fields)
 _FLAGS = ("signalled", "wants_checkpoint", "saw_nan")
 STATUS = [*((name, np.int64) for name in _COUNTS + _FLAGS), ("seconds", np.float64)]
 
@@ -38,6 +39,7 @@ class Origin:
     epochs: int = 0
     total_iterations: int = 0
     seconds: float = 0.0
+    bound: Number | None = None
 
 
 class Loop:
@@ -76,6 +78,10 @@ class Loop:
         self._iteration, self._epoch = origin.iterations, origin.epochs
         self.steps = origin.steps  # Into the next iteration, if that spans launches.
         self._iteration_began = self._began = time.perf_counter()
+        self._proves = search.proofs() is not None
+        self._bound = setup.problem.bound
+        if self._proves:
+            self._bound = max(self._bound or 0, origin.bound or 0)
         self._best_cost: int | None = None
         self.wants_checkpoint: Callable[[], bool] = lambda: False
 
@@ -114,6 +120,8 @@ class Loop:
             self._end_epoch()
         self._agree()
         if ends_epoch:
+            if self._proves and self.progress.bound is not None:
+                self._search.learn(self.progress.objective, self.progress.bound)
             self._add_row()
             self.schedule.begin_epoch(self._epoch, self.progress)
 
@@ -125,6 +133,7 @@ class Loop:
                 self._own_total_iterations(),
                 int(self._summaries["evaluations"].sum()),
                 self.progress.seconds,
+                self._bound,
                 own_elites(self._population),
             )
             if with_history:
@@ -195,6 +204,7 @@ class Loop:
             self._own_total_iterations(),
             self._iteration_pacer.length(left),
             self._step_pacer.length(left),
+            *(self._search.proofs() or Proofs(0, 0)),
             self._signals.received,
             self.wants_checkpoint(),
             population.encoding.inspect(population.uploaded),
@@ -205,10 +215,14 @@ class Loop:
             record = np.array([status], standing_fields(population.encoding) + STATUS)
             self._ranks = ranks = self.coordination.peers.share(record)
         cost, self._last_improvement, island, objective, violation, *_ = min(ranks.tolist())
+        if self._proves:
+            self._bound = max(
+                self._bound or 0, int(ranks["alone"].max()), int(ranks["shared"].min())
+            )
         self.progress = progress = Progress(
             objective=objective,
             feasible=Score(objective, violation).is_feasible,
-            bound=self.setup.problem.bound,
+            bound=self._bound,
             iterations=self._iteration,
             total_iterations=int(ranks["total_iterations"].sum()),
             evaluations=int(ranks["evaluations"].sum()),

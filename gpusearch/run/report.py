@@ -52,6 +52,7 @@ class Reporter:
         parts = [
             f"best {best}" if isinstance(best, int) else f"best {best:.10g}",
             describe_gap(progress, self._problem) if progress.feasible else "infeasible",
+            f"bound {progress.bound}" if progress.bound != self._problem.bound else None,
             f"{_compact(rate)} iterations/s",
         ]
         if share := self._share_done(progress):

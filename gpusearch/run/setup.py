@@ -51,6 +51,8 @@ def resolve(problem: BaseProblem, settings: Settings) -> Settings:
         message = f"{settings.method_name} solves only {' and '.join(method._problems)}"
         raise InputError(f"{message}; `gpusearch list` shows the other methods").about("method")
     method = method._resolve(method._encoding_of(problem))
+    encoding = method._encoding_of(problem)
+    method._check(encoding, settings.start.population, settings.migration.asynchronous)
     if not budget.is_limited:
         budget = dataclasses.replace(budget, time=DEFAULT_SECONDS)
     migration = with_defaults(
@@ -88,6 +90,10 @@ def set_up(
 ) -> Setup:
     method = settings.method
     encoding = method._encoding_of(problem)
+    if method._needs_host and machine.backend != "cpu":
+        say = reporter.warn if machine.backend == "cuda" and world.rank == 0 else reporter.note
+        say(f"{settings.method_name} is a tree search, which runs on CPU cores and uses no GPU")
+        machine = dataclasses.replace(machine, backend="cpu")
     backend, sharers, hardware = _take_hardware(machine, world, reporter)
     encoding.prepare(backend)
     program = method._program(encoding)
@@ -117,7 +123,7 @@ def set_up(
     if islands < world.size and world.rank == 0:
         reporter.warn(f"with {shape}, some ranks stay idle; raise --islands")
     own = world.islands_of(world.rank, islands)
-    population = Population(backend, module, encoding, layout_of(size), own, size, seed)
+    population = Population(backend, module, encoding, layout_of(size), own, size, seed, islands)
     return Setup(
         problem=problem,
         settings=settings,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpusearch.methods.base import Search
 from gpusearch.methods.population import Population
+from gpusearch.problems.encoding import Number
 from gpusearch.result import Result, reaches
 from gpusearch.run.elites import Elite, best_distinct
 from gpusearch.run.history import History
@@ -25,6 +26,7 @@ class Share:
     total_iterations: int
     evaluations: int
     seconds: float
+    bound: Number | None
     elites: list[Elite]
     # Only for a run with a log:
     history: History | None = None
@@ -48,14 +50,16 @@ def result_of(
             " (--set problem.check=true) finds where"
         )
     is_feasible = score.is_feasible
+    # Only ranks that do not wait for each other can differ, and then only in a lower bound.
+    bound = max((share.bound for share in shares if share.bound is not None), default=None)
     return Result(
         problem=problem._kind,
         instance=problem.name,
         method=setup.settings.method_name,
         objective=score.objective,
         feasible=is_feasible,
-        optimal=is_feasible and reaches(score.objective, problem.bound, problem.maximize),
-        bound=problem.bound,
+        optimal=is_feasible and reaches(score.objective, bound, problem.maximize),
+        bound=bound,
         solution=solution,
         seed=setup.seed,
         iterations=max(share.iterations for share in shares),

@@ -5,6 +5,7 @@
 // wins. Each has its own random numbers, so the result is that of trying them one by one.
 #pragma once
 #include "core/elementary.cuh"
+#include "methods/cooling.cuh"
 #include "methods/turn.cuh"
 
 enum class Acceptance { metropolis, threshold, noising };
@@ -91,12 +92,8 @@ struct Strategy {
   // Geometrically, except that the noising method is defined to cool in a straight line.
   DEVICE void cool(double now) {
     fraction = now;
-    if (acceptance == Acceptance::noising || last_temperature == 0) {
-      temperature = first_temperature + (last_temperature - first_temperature) * fraction;
-    } else {
-      double ratio = last_temperature / first_temperature;
-      temperature = first_temperature * exponential(fraction * logarithm(ratio));
-    }
+    temperature =
+        cooled(first_temperature, last_temperature, now, acceptance == Acceptance::noising);
   }
 
   DEVICE bool accepts(const Turn& turn, Score after, Stream& stream) const {

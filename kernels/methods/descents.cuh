@@ -13,7 +13,7 @@ KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64
           strategy.open(turn, searchers.settings, hot.memory);
           strategy.improved |= searchers.keep_if_best(turn, strategy.next_iteration + 1);
         }
-        bool goes_on = strategy.descend(turn, hot.memory);
+        bool goes_on = strategy.descend(turn, searchers.settings, hot.memory);
         strategy.improved |= searchers.keep_if_best(turn, strategy.next_iteration + 1);
         if (!goes_on) {
           trajectory.stalled = strategy.improved ? 0 : trajectory.stalled + 1;

@@ -65,7 +65,7 @@ struct Strategy {
     show(turn, memory.programme);
   }
 
-  DEVICE bool descend(Turn& turn, Memory& memory) {
+  DEVICE bool descend(Turn& turn, const Settings&, Memory& memory) {
     Programme& programme = memory.programme;
     auto goes_on = [&] {
       return position < count &&

@@ -46,7 +46,7 @@ struct Strategy {
     turn.count(kicks);
   }
 
-  DEVICE bool descend(Turn& turn, Memory&) {
+  DEVICE bool descend(Turn& turn, const Settings&, Memory&) {
     return descent.step(turn);
   }
 

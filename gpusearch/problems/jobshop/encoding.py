@@ -13,9 +13,11 @@ from gpusearch.problems.jobshop.shop import Shop
 class ShopEncoding(Encoding):
     """The genotype lists the operations machine by machine, in running order."""
 
-    header = "problems/jobshop/jobshop.cuh"
+    header = "problems/jobshop/variation.cuh"
+    walk_header = "problems/jobshop/walk.cuh"
 
     def __init__(self, shop: Shop) -> None:
+        self.shop = shop
         operations, machines = len(shop.job), len(shop.machine_names)
         slots = operations + machines + 1
         slot_capacity, machine_capacity = capacity(slots, 64), capacity(machines, 16)
@@ -39,8 +41,8 @@ class ShopEncoding(Encoding):
 
         by_machine = np.lexsort((shop.step, shop.machine))
         self._slots = np.arange(operations) + shop.machine[by_machine] + 1
-        self._number = np.zeros(operations, np.int64)
-        self._number[by_machine] = self._slots
+        self.numbers = np.zeros(operations, np.int64)  # What the kernels call each operation.
+        self.numbers[by_machine] = self._slots
         self._operation = np.zeros(slots, np.int32)
         self._operation[self._slots] = by_machine
 
@@ -55,7 +57,7 @@ class ShopEncoding(Encoding):
         self._fill(self._instance[0], shop, slots)
 
     def _fill(self, instance: np.void, shop: Shop, slots: int) -> None:
-        number = self._number
+        number = self.numbers
         loads = np.bincount(shop.machine)
         gaps = np.concatenate([[0], np.cumsum(loads + 1)])
         later = np.flatnonzero(shop.step > 0)
@@ -72,7 +74,7 @@ class ShopEncoding(Encoding):
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         packed = np.zeros(len(genotypes), self.packed)
-        packed[:, self._slots] = self._number[genotypes]
+        packed[:, self._slots] = self.numbers[genotypes]
         return packed
 
     def unpack(self, packed: NDArray[Any]) -> NDArray[Any]:

@@ -18,6 +18,7 @@ from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
 from gpusearch.problems.jobshop.shop import Routing, build_shop
+from gpusearch.problems.jobshop.starts import RULES, build_starts
 from gpusearch.problems.names import Name
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class JobShop(BaseProblem):
     _kind = "jobshop"
     _default_method = "memetic"
     _solution_depth = 2
+    _start_rules = RULES
 
     def __init__(
         self,
@@ -88,6 +90,10 @@ class JobShop(BaseProblem):
         from gpusearch.problems.gantt import gantt_size
 
         return gantt_size(len(self._shop.machine_names))
+
+    def _build_starts(self, rule: str, count: int, seed: int, backend: Backend) -> NDArray[Any]:
+        assert isinstance(self._encoding, ShopEncoding)
+        return build_starts(self._encoding, rule, count, seed, backend)
 
     def _encode(self) -> Encoding:
         return ShopEncoding(self._shop)

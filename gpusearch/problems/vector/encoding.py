@@ -20,6 +20,7 @@ from gpusearch.problems.vector.spaces import Bits, Permutation
 
 class VectorEncoding(Encoding):
     header = "problems/vector/instance.cuh"
+    walk_header = "problems/vector/walk.cuh"
 
     def __init__(self, model: Model, suggested: dict[str, str] | None = None) -> None:
         self.model = model

@@ -31,6 +31,14 @@ struct Instance {
   Index machine[SLOTS];
   Index gap[MACHINES + 1];  // The unused slot before each machine.
 
+  DEVICE int queue(int number) const {
+    return gap[number + 1] - gap[number] - 1;
+  }
+
+  DEVICE bool is_operation(int slot) const {
+    return slot != gap[machine[slot]];
+  }
+
   // The slot at which a machine's sequence begins, reading in a direction.
   DEVICE int first_slot(int number, int direction) const {
     return gap[number + direction] + stride_of(direction);
@@ -40,6 +48,19 @@ struct Instance {
 struct alignas(8) Solution {
   Index sequence[SLOTS];
 };
+
+// Lists the operations at which jobs begin, reading in a direction, and returns their number.
+template <typename Entry>
+DEVICE int list_jobs(const Team& team, const Instance& instance, int direction, Entry* firsts) {
+  auto is_first = [&](int slot) {
+    return int(instance.is_operation(slot) && instance.job_before[direction][slot] == NONE);
+  };
+  return team.prefix_sum(instance.slots, is_first, [&](int operation, int job) {
+    if (is_first(operation)) {
+      firsts[job] = operation;
+    }
+  });
+}
 
 // Takes the operation in one slot to another slot of its machine.
 struct Move {

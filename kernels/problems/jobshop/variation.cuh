@@ -39,13 +39,7 @@ class Breeder {
   DEVICE void randomize(const Team& team, const Instance& instance, Random random,
                         Solution& result) {
     int64* waiting = keys;
-    int jobs = team.prefix_sum(
-        instance.slots, [&](int operation) { return int(begins_job(instance, operation)); },
-        [&](int operation, int job) {
-          if (begins_job(instance, operation)) {
-            waiting[job] = operation;
-          }
-        });
+    int jobs = list_jobs(team, instance, FORWARD, waiting);
     Index* last_filled = graph.slot_of;
     team.for_each(instance.machines,
                   [&](int machine) { last_filled[machine] = instance.gap[machine]; });
@@ -90,14 +84,6 @@ class Breeder {
   Graph graph;
   int64 keys[SLOTS];
 
-  DEVICE static bool is_operation(const Instance& instance, int slot) {
-    return slot != instance.gap[instance.machine[slot]];
-  }
-
-  DEVICE static bool begins_job(const Instance& instance, int slot) {
-    return is_operation(instance, slot) && instance.job_before[FORWARD][slot] == NONE;
-  }
-
   // An operation's time lies between its earliest and its latest, by a random share of its slack.
   DEVICE void blend(const Team& team, const Instance& instance, const Solution& parent,
                     Weights weights, Random& random) {
@@ -107,7 +93,7 @@ class Breeder {
     int shift = makespan >> 42 ? 18 : 0;  // Keeps the largest times from overflowing.
     int64 window_length = WHOLE * (2 * makespan >> shift) / WINDOWS + 1;
     team.for_each(instance.slots, [&](int operation) {
-      if (!is_operation(instance, operation)) {
+      if (!instance.is_operation(operation)) {
         return;
       }
       // Twice the time of its middle.
@@ -125,7 +111,7 @@ class Breeder {
 
   DEVICE void sort_machines(const Team& team, const Instance& instance, Solution& result) const {
     team.for_each(instance.slots, [&](int operation) {
-      if (!is_operation(instance, operation)) {
+      if (!instance.is_operation(operation)) {
         return;
       }
       int first = instance.first_slot(instance.machine[operation], FORWARD);
