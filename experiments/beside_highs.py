@@ -6,6 +6,8 @@ arrays to the answer, so ours includes presolve and multipliers, but not compila
 """
 
 import argparse
+import contextlib
+import io
 import os
 import statistics
 import time
@@ -66,7 +68,8 @@ def main() -> None:
     solvers = {name: {"gpusearch": ours, "HiGHS": highs}[name] for name in options.solvers}
     runs: dict[str, list[tuple[float, float]]] = {name: [] for name in solvers}
     for name, best in best_known(options.problem, options.names or NAMES[options.problem]).items():
-        gs.solve(read_instance(options.problem, name), iterations=0, progress=False)
+        with contextlib.redirect_stderr(io.StringIO()):  # Compiles, and warns of no solution.
+            gs.solve(read_instance(options.problem, name), iterations=0)
         for label, solver in solvers.items():
             problem, began = read_instance(options.problem, name), time.perf_counter()
             found = solver(problem, options.time, best, options.seed)

@@ -4,48 +4,12 @@ Both stop early at the best-known makespan. Needs the `bench` extra and GPUSEARC
 """
 
 import argparse
-import itertools
-import os
 import statistics
 
 from common import best_known, gap, read_instance
-from ortools.sat.python import cp_model
+from cp_sat import cp_sat
 
 import gpusearch as gs
-
-
-class StopAt(cp_model.CpSolverSolutionCallback):
-    def __init__(self, target: int) -> None:
-        super().__init__()
-        self.target = target
-
-    def on_solution_callback(self) -> None:
-        if self.objective_value <= self.target:
-            self.stop_search()
-
-
-def cp_sat(problem: gs.JobShop, seconds: float, target: int, seed: int) -> int:
-    model = cp_model.CpModel()
-    horizon = sum(time for job in problem.jobs for _, time in job)
-    makespan = model.new_int_var(0, horizon, "makespan")
-    starts = [[model.new_int_var(0, horizon, "") for _ in job] for job in problem.jobs]
-    machines: dict[int | str, list[cp_model.IntervalVar]] = {}
-    for job, times in zip(problem.jobs, starts, strict=True):
-        for (machine, time), (start, following) in zip(
-            job, itertools.pairwise([*times, makespan]), strict=True
-        ):
-            model.add(start + time <= following)
-            interval = model.new_fixed_size_interval_var(start, time, "")
-            machines.setdefault(machine, []).append(interval)
-    for intervals in machines.values():
-        model.add_no_overlap(intervals)
-    model.minimize(makespan)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = len(os.sched_getaffinity(0))
-    solver.parameters.random_seed = seed
-    solver.solve(model, StopAt(target))
-    return problem.evaluate([[solver.value(start) for start in times] for times in starts])
 
 
 def main() -> None:
@@ -63,7 +27,7 @@ def main() -> None:
         )
         found = {"gpusearch": result.objective}
         if not options.alone:
-            found["CP-SAT"] = cp_sat(problem, options.time, best, options.seed)
+            found["CP-SAT"] = cp_sat(problem, options.time, best, options.seed)[0]
         for solver, makespan in found.items():
             gaps.setdefault(solver, []).append(gap(makespan, best))
         print(

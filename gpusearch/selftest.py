@@ -34,8 +34,8 @@ def suits(method: Method, problem: BaseProblem) -> bool:
     )
 
 
-def hurried(method: Method) -> Method:
-    return dataclasses.replace(method, **method._hurried)
+def hurried(method: Method, problem: BaseProblem) -> Method:
+    return dataclasses.replace(method, **method._hurried_on(problem))
 
 
 def differences(problem: BaseProblem, method: Method, iterations: int) -> list[str]:
@@ -52,7 +52,7 @@ def trace(
         log = Path(folder) / "run.h5"
         solve(
             problem,
-            hurried(method),
+            hurried(method, problem),
             iterations=iterations,
             horizon={"iterations": max(2 * iterations // 3, 1)},
             seed=1,

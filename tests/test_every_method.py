@@ -30,7 +30,7 @@ def sampled_pairs():
         wanted = {small._default_method, next(turns)}
         for name, (method, _) in METHODS.items():
             if selftest.suits(method, small) and (takes_all or method._problems or name in wanted):
-                yield small, name, selftest.hurried(method)
+                yield small, name, selftest.hurried(method, small)
 
 
 REGISTERED = list(sampled_pairs())
@@ -49,6 +49,7 @@ VARIANTS = [
     ),
 ]
 VARIANTS += [
+    (SAMPLES[0][0], "repairing", gs.Anneal(repair=0.1, return_after=5)),
     (
         SAMPLES[list(PROBLEMS).index("multiprocessor")][0],
         "spf",
@@ -56,8 +57,13 @@ VARIANTS += [
     ),
 ]
 SMALL = REGISTERED + VARIANTS
+ON_GPUS = [trial for trial in SMALL if not trial[2]._needs_host]
 LARGE = [
-    (problem, problem._default_method, selftest.hurried(METHODS[problem._default_method][0]))
+    (
+        problem,
+        problem._default_method,
+        selftest.hurried(METHODS[problem._default_method][0], problem),
+    )
     for _, *larger in SAMPLES
     for problem in larger
 ]
@@ -113,7 +119,7 @@ def emulated_iterations(problem, method):
     return 2 if len(problem._arrays().get("job", ())) > 1000 else 24
 
 
-@over(SMALL)
+@over(ON_GPUS)
 def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, problem, method):
     iterations = emulated_iterations(problem, method)
     for properties in (cupy.SMALL, cupy.NO_SHARED_MEMORY):
@@ -151,7 +157,13 @@ def test_stopped_and_resumed_equals_uninterrupted(problem, method):
     assert logged_state("cut.h5") == logged_state("whole.h5")
 
 
-@over({name: (small, name, method) for small, name, method in reversed(REGISTERED)}.values())
+@over(
+    {
+        name: (small, name, method)
+        for small, name, method in reversed(REGISTERED)
+        if not method._needs_host
+    }.values()
+)
 def test_a_run_moves_between_backends(emulate, problem, method):
     emulate()
     settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}
@@ -168,7 +180,7 @@ def test_a_timed_run_replays(problem, method):
     assert outcome(replayed) | {"stop_reason": None} == outcome(timed) | {"stop_reason": None}
 
 
-@over(SMALL + LARGE)
+@over(ON_GPUS + LARGE)
 def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, method):
     monkeypatch.setitem(sys.modules, "cupy", real_cupy)
     encoding = method._encoding_of(problem)

@@ -34,7 +34,7 @@ class Bench:
         self.backend = backend
         self.encoding = encoding = gs.JobShop(jobs)._encoding
         defines = {"NEIGHBORHOOD": neighborhood, "EXACT_MOVES": int(exact), "SUBSETS": 0}
-        program = encoding.program((HEADER,), defines)
+        program = encoding.program((encoding.walk_header, HEADER), defines)
         self.module = compiled(backend, program.headers, tuple(program.defines.items()))
         (self.instance,) = encoding.upload(backend)
         self.jobs = jobs

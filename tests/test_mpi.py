@@ -246,12 +246,16 @@ def solve_with_every_method():
     settings["migration"] = {"topology": "ring", "interval": 3}
     landscape = gs.read("nk", 150)
     runs = [
-        (landscape, selftest.hurried(m))
+        (landscape, selftest.hurried(m, landscape))
         for m, _ in METHODS.values()
         if selftest.suits(m, landscape)
     ]
     runs.append((gs.Problem(gs.Bits(64), lambda x: x.sum(axis=1)), gs.GA()))
-    return [outcome(gs.solve(*run, **settings)) for run in runs]
+    proofs = [{"method": "sgmpcs"}, {"prove": True}]
+    whole = settings | {"iterations": 10**5, "migration": None}
+    return [outcome(gs.solve(*run, **settings)) for run in runs] + [
+        outcome(gs.solve(small_shop(), **proof, **whole)) for proof in proofs
+    ]
 
 
 def test_ranks_with_different_settings_are_refused():

@@ -109,6 +109,9 @@ class Method(Options, abc.ABC):
     def _serves(self, problem: BaseProblem) -> bool:
         return not self._problems or problem._kind in self._problems
 
+    def _hurried_on(self, problem: BaseProblem) -> dict[str, Any]:
+        return self._hurried
+
     def _encoding_of(self, problem: BaseProblem) -> Encoding:
         return problem._vector_encoding
 

@@ -91,6 +91,10 @@ class ILS(MultiStart):
         resolved = with_defaults(super()._resolve(encoding), small_steps=1000)
         return dataclasses.replace(resolved, patience=self.patience or 200)
 
+    def _hurried_on(self, problem: BaseProblem) -> dict[str, Any]:
+        on_graph = isinstance(self._encoding_of(problem), ShopEncoding)
+        return self._hurried | ({"small_steps": 5} if on_graph else {})
+
     def _small_steps(self, encoding: Encoding) -> Tabu:
         return Tabu(neighborhood=self.neighborhood)._resolve(encoding)
 

@@ -9,6 +9,20 @@ class alignas(8) Resequencer {
  public:
   Partial partial;
 
+  // Branching may reverse two operations that a path through other machines joins. Schrage's rule
+  // alone never does, so it serves if there is a cycle.
+  DEVICE void resequence(const Team& team, const Instance& instance, int machine) {
+    for (int nodes = most_nodes(instance.queue(machine));; nodes = 1) {
+      partial.place(team, machine, 0);
+      partial.measure(team, instance);
+      solve(team, instance, machine, nodes);
+      partial.place(team, machine, instance.queue(machine));
+      if (nodes == 1 || partial.measure(team, instance)) {
+        return;
+      }
+    }
+  }
+
   // Frees two random machines, and sequences them in turn.
   DEVICE void take_large_step(const Team& team, const Instance& instance, Stream& stream) {
     int first = stream.below(instance.machines);
@@ -90,20 +104,6 @@ class alignas(8) Resequencer {
       if (partial.placed[machine] == 0) {
         Time value = solve(team, instance, machine, most_nodes(instance.queue(machine)));
         team.once([&] { strain[machine] = value; });
-      }
-    }
-  }
-
-  // Branching may reverse two operations that a path through other machines joins. Schrage's rule
-  // alone never does, so it serves if there is a cycle.
-  DEVICE void resequence(const Team& team, const Instance& instance, int machine) {
-    for (int nodes = most_nodes(instance.queue(machine));; nodes = 1) {
-      partial.place(team, machine, 0);
-      partial.measure(team, instance);
-      solve(team, instance, machine, nodes);
-      partial.place(team, machine, instance.queue(machine));
-      if (nodes == 1 || partial.measure(team, instance)) {
-        return;
       }
     }
   }
