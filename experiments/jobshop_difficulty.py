@@ -90,9 +90,8 @@ def starts(options: Any) -> None:
         ratios = np.log(cost / costs[0])
         p = wilcoxon(ratios).pvalue if ratios.any() else 1
         change = 100 * np.expm1(ratios.mean())
-        print(
-            f"{rule:14} {distance.mean():8.1f} {change:6.1f}% {p:11.3f} | {printed[0]} {printed[1]}%"
-        )
+        ours = f"{rule:14} {distance.mean():8.1f} {change:6.1f}% {p:11.3f}"
+        print(f"{ours} | {printed[0]} {printed[1]}%")
 
 
 def main() -> None:

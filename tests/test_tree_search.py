@@ -74,7 +74,7 @@ def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared(quick_bu
     """These are too large for brute force, but need edge finding and deep trees."""
     for seed in range(20):
         problem = gs.generate("jobshop", jobs=7, machines=6, routing="workflow", seed=seed)
-        best = gs.solve(problem, iterations=3000, seed=1, threads=1).objective
+        best = gs.solve(problem, iterations=40_000, seed=1, threads=1).objective
         trials = [
             *((method, 1) for method in EXHAUSTIVE.values()),
             (gs.Prove(), 2),
