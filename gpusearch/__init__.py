@@ -21,12 +21,16 @@ from gpusearch.methods.sgmpcs import SGMPCS, Prove
 from gpusearch.methods.tabu import Tabu
 from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
+from gpusearch.problems.flowshop.problem import FlowShop
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.knapsack.problem import Knapsack
+from gpusearch.problems.maxcut.problem import QUBO, MaxCut
 from gpusearch.problems.multiprocessor.problem import Multiprocessor
 from gpusearch.problems.partitioning.problem import SetPartitioning
+from gpusearch.problems.qap.problem import QAP
 from gpusearch.problems.single.earliness import Earliness
 from gpusearch.problems.single.tardiness import Tardiness
+from gpusearch.problems.tsp.problem import TSP
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.spaces import Bits, Integers, Permutation
 from gpusearch.result import Progress, Result
@@ -36,7 +40,10 @@ __all__ = [
     "GA",
     "GRASP",
     "ILS",
+    "QAP",
+    "QUBO",
     "SGMPCS",
+    "TSP",
     "Anneal",
     "Bits",
     "Congram",
@@ -44,6 +51,7 @@ __all__ = [
     "CriticalEvent",
     "Dynasearch",
     "Earliness",
+    "FlowShop",
     "GenePool",
     "GpusearchError",
     "InputError",
@@ -51,6 +59,7 @@ __all__ = [
     "JobShop",
     "Knapsack",
     "Levine",
+    "MaxCut",
     "Memetic",
     "MultiStart",
     "Multiprocessor",

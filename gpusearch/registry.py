@@ -19,13 +19,17 @@ from gpusearch.methods.tabu import TAILLARD, Tabu
 from gpusearch.methods.thesen import Thesen
 from gpusearch.methods.wedelin import Wedelin
 from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.flowshop import FLOW_SHOP
 from gpusearch.problems.functions import LANDSCAPE, ONE_MAX, TRAP
 from gpusearch.problems.jobshop import JOB_SHOP
 from gpusearch.problems.kind import FileKind, Kind
 from gpusearch.problems.knapsack import KNAPSACK
+from gpusearch.problems.maxcut import BINARY_QUADRATIC, MAX_CUT
 from gpusearch.problems.multiprocessor import MULTIPROCESSOR
 from gpusearch.problems.partitioning import SET_PARTITIONING
+from gpusearch.problems.qap import QUADRATIC_ASSIGNMENT
 from gpusearch.problems.single import EARLINESS, TARDINESS
+from gpusearch.problems.tsp import SALESMAN
 from gpusearch.problems.vector.problem import Problem
 
 PROBLEMS: dict[str, Kind] = {
@@ -35,6 +39,11 @@ PROBLEMS: dict[str, Kind] = {
     "multiprocessor": MULTIPROCESSOR,
     "set-partitioning": SET_PARTITIONING,
     "knapsack": KNAPSACK,
+    "qap": QUADRATIC_ASSIGNMENT,
+    "flowshop": FLOW_SHOP,
+    "maxcut": MAX_CUT,
+    "qubo": BINARY_QUADRATIC,
+    "tsp": SALESMAN,
     "onemax": ONE_MAX,
     "trap": TRAP,
     "nk": LANDSCAPE,

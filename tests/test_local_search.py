@@ -128,7 +128,7 @@ def test_calibration_follows_the_scale_of_the_objective(acceptance):
 def test_best_improvement_is_steepest_descent():
     search = begin(CUT, gs.MultiStart(improvement="best"), 1)
     visited = [positions(search)[0]]
-    while search.advance_steps(0, 1) or search.population.summarize()["busy"][0]:
+    while search.advance_steps(0, 1, Stage(0, 0)) or search.population.summarize()["busy"][0]:
         visited.append(positions(search)[0])
     assert len(visited) > 3
     assert all(values[bit] == values.max() for bit, values in flips(visited))

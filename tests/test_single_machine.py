@@ -11,6 +11,7 @@ import pytest
 from scipy import optimize
 
 import gpusearch as gs
+from gpusearch.methods.base import Stage
 from gpusearch.problems.single.encoding import general_encoding
 from tests.support import begin, command
 
@@ -59,7 +60,7 @@ def moves_from(problem, method, order):
     search.start(0)
     orders = [list(order)]
     while True:
-        search.advance_steps(0, 1)
+        search.advance_steps(0, 1, Stage(0, 0))
         if not population.summarize()["busy"].any():
             return orders
         packed = population.arrays["finds"].read()["solution"]

@@ -43,9 +43,14 @@ PROBE = Program(("core/probe.cuh",), {})
 
 
 def read_snippets(name: str) -> dict[str, Any]:
-    """A built-in problem's hooks. Each follows a line `// [hook]` or `// [hook.move]`."""
-    parts = re.split(r"(?m)^// \[([\w.]+)\]\n", (KERNELS / name).read_text(encoding="utf-8"))
-    return by_hook(dict(zip(parts[1::2], parts[2::2], strict=True)))
+    """A built-in problem's hooks. Each follows a line `// [hook]` or `// [hook.move]`. Text after
+    `// [hook, hook]` belongs to both."""
+    parts = re.split(r"(?m)^// \[([\w., ]+)\]\n", (KERNELS / name).read_text(encoding="utf-8"))
+    snippets: dict[str, str] = {}
+    for hooks, text in zip(parts[1::2], parts[2::2], strict=True):
+        for hook in hooks.split(", "):
+            snippets[hook] = snippets.get(hook, "") + text
+    return by_hook(snippets)
 
 
 def by_hook(snippets: Mapping[str, str]) -> dict[str, Any]:

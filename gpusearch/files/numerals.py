@@ -18,9 +18,9 @@ from gpusearch.files.numbers import COMMENT, WORD
 from gpusearch.files.text import Text, is_infinite
 
 _CHUNK = 2**16
-_NOT_PLAIN = re.compile(r"[^0-9 \t\n]")
+_NOT_PLAIN = re.compile(r"[^-0-9 \t\n]|-(?![0-9])|[0-9]-")
 _DOUBLES = re.compile(
-    r"[ \t\n]*+(?:\d{1,15}+(?:\.\d++)?+(?:[eE]-\d{1,2}+)?+(?:[ \t\n]++|\Z))*+", re.ASCII
+    r"[ \t\n]*+(?:-?\d{1,15}+(?:\.\d++)?+(?:[eE]-\d{1,2}+)?+(?:[ \t\n]++|\Z))*+", re.ASCII
 )
 _DECIMALS = re.compile(r"\d+\.(?:\d{1,2}|\d{4,})\b")  # Its point cannot separate thousands.
 _MOST_DIGITS = 18
@@ -64,9 +64,16 @@ class Part:
 class Numerals:
     """A cursor over a file's numbers. Titles and captions are kept aside."""
 
-    def __init__(self, text: Text, decimal_comma: bool = False, doubles: bool = False) -> None:
+    def __init__(
+        self,
+        text: Text,
+        decimal_comma: bool = False,
+        doubles: bool = False,
+        plain_points: bool = False,
+    ) -> None:
         """With `decimal_comma`, a lone 1,5 on a line is one number and not two. With `doubles`,
-        decimals need not stay exact, which is far quicker."""
+        decimals need not stay exact, which is far quicker. With `plain_points`, the layout
+        itself says that 1.500 has decimals."""
         self.text = text
         self.prose: list[Prose] = []
         self.position = self.count = 0
@@ -79,7 +86,7 @@ class Numerals:
             pieces.append(self._plain(chunk, line) or self._mixed(chunk, line))
             self.count += len(pieces[-1][0])
         self.all = Part(text, *map(np.concatenate, zip(*pieces, strict=True)))
-        text.check_grouping(self._doubtful)
+        text.check_grouping([*self._doubtful, *[(0, "0.5")] * plain_points])
 
     @property
     def line(self) -> int:

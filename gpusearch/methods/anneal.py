@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, Self
 from gpusearch.backends.base import Argument, Module
 from gpusearch.backends.source import Program
 from gpusearch.errors import InputError
-from gpusearch.methods.base import Search, chosen
+from gpusearch.methods.base import Search, check_temperature, chosen
 from gpusearch.methods.population import Layout, Population
 from gpusearch.methods.resequencing import own_encoding, refuse_without_graph, with_resequencers
 from gpusearch.methods.searchers import LocalSearch, Searchers
@@ -49,12 +49,7 @@ class Anneal(LocalSearch):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        first, last = self.temperature or (1, 0)
-        if first < 1e-100 or last > first or 0 < last < 1e-100:
-            message = (
-                f"temperature must be a positive first and a last no higher, not {self.temperature}"
-            )
-            raise InputError(message).about("temperature")
+        check_temperature(self.temperature)
 
     def _encoding_of(self, problem: BaseProblem) -> Encoding:
         if self.acceptance != "metropolis":

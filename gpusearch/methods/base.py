@@ -11,7 +11,7 @@ from gpusearch.backends.base import Module
 from gpusearch.backends.source import Program
 from gpusearch.errors import InputError
 from gpusearch.methods.population import Layout, Population
-from gpusearch.options import Options, option
+from gpusearch.options import Options, option, with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Defines, Encoding, Number
 from gpusearch.problems.vector.encoding import VectorEncoding
@@ -69,7 +69,7 @@ class Search(abc.ABC):
     def advance(self, begin: int, end: int, stage: Stage) -> None:
         """Makes these iterations. How an epoch is cut into calls must not matter."""
 
-    def advance_steps(self, iteration: int, steps: int) -> None:
+    def advance_steps(self, iteration: int, steps: int, stage: Stage) -> None:
         """Works on one iteration. The summaries say whether any searcher is still busy with it."""
         raise NotImplementedError
 
@@ -125,7 +125,7 @@ class Method(Options, abc.ABC):
             raise InputError(
                 f"{self._name} needs an objective in C++; with a Python one, use ga or gene-pool"
             ).about("method")
-        return self
+        return with_defaults(self, **encoding.tuning.get(self._name, {}))
 
     def _check(self, encoding: Encoding, population: int | None, is_asynchronous: bool) -> None:
         """Refuses a run that the method cannot make."""
@@ -197,3 +197,10 @@ def check_range(name: str, value: object) -> None:
         raise InputError(f"{name} must be the shortest and then the longest, not {value}").about(
             name
         )
+
+
+def check_temperature(temperature: tuple[float, float] | None) -> None:
+    first, last = temperature or (1, 0)
+    if first < 1e-100 or last > first or 0 < last < 1e-100:
+        message = f"temperature must be a positive first and a last no higher, not {temperature}"
+        raise InputError(message).about("temperature")

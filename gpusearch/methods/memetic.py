@@ -10,7 +10,7 @@ from gpusearch.backends.source import Program
 from gpusearch.methods import operators
 from gpusearch.methods.base import Search
 from gpusearch.methods.hybrid import HEADERS, Hybrid, HybridSearch
-from gpusearch.methods.iterated import STRETCH
+from gpusearch.methods.iterated import STRETCH, check_descent, descent_source
 from gpusearch.methods.population import Population
 from gpusearch.methods.tabu import EPOCH, TabuParameters
 from gpusearch.options import option, with_defaults
@@ -23,8 +23,8 @@ from gpusearch.problems.vector.encoding import VectorEncoding
 class Memetic(Hybrid, TabuParameters):
     """Each searcher improves a child of two members, which then competes for a place."""
 
-    local_search: Literal["tabu", "first", "best"] = option(
-        "tabu", "tabu search, or a first- or best-improving descent"
+    local_search: Literal["tabu", "first", "best", "own"] = option(
+        "tabu", "tabu search; or a first- or best-improving descent, or the problem's own"
     )
     crossover: str | None = option(None, operators.CROSSOVER_HELP)
     mutation: str | None = option(
@@ -40,13 +40,14 @@ class Memetic(Hybrid, TabuParameters):
 
     def _resolve(self, encoding: Encoding) -> Self:
         resolved = super()._resolve(encoding)
+        check_descent(encoding, self.local_search, "local_search")
         moves = resolved._moves(encoding)
         if isinstance(encoding, VectorEncoding):
             names = operators.choose_operators(
                 encoding, self.crossover, self.mutation, resolved.neighborhood
             )
             resolved = dataclasses.replace(resolved, crossover=names[0], mutation=names[1])
-        scan = 2 * math.ceil(moves.size / STRETCH) + 8
+        scan = 8 + (self.local_search != "own") * 2 * math.ceil(moves.size / STRETCH)
         return with_defaults(
             resolved, patience=moves.patience if self.local_search == "tabu" else scan
         )
@@ -56,15 +57,16 @@ class Memetic(Hybrid, TabuParameters):
 
     def _program(self, encoding: Encoding) -> Program:
         strategy, defines = self._strategy_source()
+        headers: tuple[str, ...] = (strategy,)
         if self.local_search != "tabu":
-            strategy = "methods/one_descent.cuh"
-            defines = {"BEST_IMPROVEMENT": int(self.local_search == "best")}
+            descent, defines = descent_source(self.local_search)
+            headers = descent, "methods/one_descent.cuh"
         if isinstance(encoding, VectorEncoding):
             defines = {
                 **defines,
                 **operators.operator_defines(encoding, self.crossover, self.mutation),
             }
-        return self._walking(encoding, (strategy, *HEADERS), defines)
+        return self._walking(encoding, (*headers, *HEADERS), defines)
 
     def _strategy(self) -> tuple[Argument, ...]:
         return super()._strategy() if self.local_search == "tabu" else (0,)

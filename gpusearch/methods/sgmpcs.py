@@ -145,7 +145,7 @@ class TreeSearch(Search):
     def advance(self, begin: int, end: int, stage: Stage) -> None:
         self._launch("search_trees", end, LARGEST_COUNT)
 
-    def advance_steps(self, iteration: int, steps: int) -> None:
+    def advance_steps(self, iteration: int, steps: int, stage: Stage) -> None:
         self._launch("search_trees", iteration + 1, steps)
 
     def settle(self, stage: Stage) -> None:

@@ -64,6 +64,7 @@ class Encoding(abc.ABC):
     packed: np.dtype[Any]  # The kernels' `Solution`.
     neighborhoods: Mapping[str, Neighborhood]  # The default comes first.
     value: np.dtype[Any] = np.dtype(np.int64)  # Of the objective. Known after `prepare`.
+    tuning: Mapping[str, Mapping[str, Any]] = {}  # By method, defaults that suit the problem.
     maximize = False
     is_constrained = False
     has_repair = False

@@ -77,13 +77,13 @@ class Loop:
         self._iteration_pacer, self._step_pacer = Pacer(), Pacer()
         self._iteration, self._epoch = origin.iterations, origin.epochs
         self.steps = origin.steps  # Into the next iteration, if that spans launches.
-        self._iteration_began = self._began = time.perf_counter()
         self._proves = search.proofs() is not None
         self._bound = setup.problem.bound
         if self._proves:
             self._bound = max(self._bound or 0, origin.bound or 0)
         self._best_cost: int | None = None
         self.wants_checkpoint: Callable[[], bool] = lambda: False
+        self._iteration_began = self._began = time.perf_counter()
 
     def begin(self) -> None:
         """Takes stock once the population is in place."""
@@ -155,7 +155,7 @@ class Loop:
         steps = min(
             int(self._ranks["steps_next"].min()), self.limits.most_steps(self.progress, self.steps)
         )
-        self._search.advance_steps(self._iteration, steps)
+        self._search.advance_steps(self._iteration, steps, self.schedule.stage(self._epoch))
         self._summaries = self._population.summarize()
         if self.coordination.peers.share(np.array([self._summaries["busy"].any()])).any():
             self._step_pacer.observe(steps, time.perf_counter() - began)

@@ -1,5 +1,6 @@
 // The five kinds of move on a vector of genes.
 #pragma once
+#include "core/team.cuh"
 #if IS_BITS
 #include "encodings/bits.cuh"
 #else
@@ -46,6 +47,47 @@ struct Moves {
     } else {
       return of(solution, uint32(number) % GENES, 1 + uint32(number) / GENES);
     }
+  }
+
+  // One lane visits every move, in an order that needs no division.
+  template <typename Visit>
+  DEVICE static void for_each(const Solution& solution, Visit visit) {
+    if constexpr (is_symmetric) {
+      for (int gap = 1; gap < GENES; ++gap) {
+        for (int i = 0; i < GENES - gap; ++i) {
+          visit(Move{i, i + gap});
+        }
+      }
+    } else {
+      for (int i = 0; i < GENES; ++i) {
+        for (int offset = 1; offset <= partners; ++offset) {
+          visit(of(solution, i, offset));
+        }
+      }
+    }
+  }
+
+  DEVICE static bool is_in_range(int i, int j) {
+    return 0 <= i && i < GENES && 0 <= j && j < (kind == Kind::reassign ? VALUES : GENES);
+  }
+
+  // The move for a snippet's i and j, which is from -1 if they change nothing.
+  DEVICE static Move between(const Solution& solution, int i, int j) {
+    if constexpr (kind == Kind::flip) {
+      return Move{i, i};
+    } else if (j == (kind == Kind::reassign ? solution.get(i) : i)) {
+      return Move{-1, 0};
+    }
+    return is_symmetric ? Move{smaller(i, j), larger(i, j)} : Move{i, j};
+  }
+
+  // Whether lanes share the making of a move. Bits cannot, since they share words.
+  static constexpr bool is_shared = kind == Kind::reverse && !IS_BITS;
+
+  DEVICE static void reverse(const Team& team, Solution& solution, Move move) {
+    team.for_each((move.to - move.from + 1) / 2, [&](int k) {
+      Moves<Kind::swap>::apply(solution, Move{move.from + k, move.to - k});
+    });
   }
 
   // Gene k as it would be after the move.

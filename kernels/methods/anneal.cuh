@@ -47,13 +47,13 @@ struct Strategy {
     auto stream_of = [&](int i) { return Stream{Stream{key}.peek(turn.step + i)}; };
     int found = turn.team.find_first(count, [&](int i) {
       Stream stream = stream_of(i);
-      Move move = turn.walk.random_move(stream);
+      Move move = turn.walk.random_move(turn.instance, stream);
       return !turn.walk.is_idle(move) &&
              accepts(turn, turn.walk.score_after(turn.instance, move), stream);
     });
     if (found < count) {
       Stream stream = stream_of(found);
-      turn.walk.apply(turn.team, turn.instance, turn.walk.random_move(stream));
+      turn.walk.apply(turn.team, turn.instance, turn.walk.random_move(turn.instance, stream));
       count = found + 1;
     }
     turn.count(count);
@@ -69,7 +69,8 @@ struct Strategy {
     int own_nonzero = 0;
     double sum = turn.team.sum_doubles(calibration_moves, [&](int i) {
       Stream stream{sample.peek(i)};
-      Score after = turn.walk.score_after(turn.instance, turn.walk.random_move(stream));
+      Score after =
+          turn.walk.score_after(turn.instance, turn.walk.random_move(turn.instance, stream));
       double change = after.loss() - turn.walk.score().loss();
       double size = change < 0 ? -change : change;
       if (!(size > 1e-200 && size < 1e200)) {

@@ -4,7 +4,10 @@
 #pragma once
 #include "methods/turn.cuh"
 
+enum class Improvement { first, best };
+
 struct Descent {
+  static constexpr bool takes_best = Improvement::IMPROVEMENT == Improvement::best;
   static constexpr int stretch = 256;
 
   Shuffle order;
@@ -23,11 +26,11 @@ struct Descent {
     Cost present = turn.rank();
     auto number = [&](int i) { return order.ahead(i, larger<int64>(Walk::moves, 1)); };
     auto rank = [&](int i) {
-      Move move = turn.walk.move_at(number(i));
+      Move move = turn.walk.move_at(turn.instance, number(i));
       bool is_idle = turn.walk.is_idle(move);
       return is_idle ? present : turn.judge.rank(turn.walk.score_after(turn.instance, move));
     };
-    if constexpr (BEST_IMPROVEMENT) {
+    if constexpr (takes_best) {
       Ranked<Cost> best{LARGEST_INT64, 0};
       turn.team.for_each(count, [&](int i) { best = smaller(best, Ranked<Cost>{rank(i), i}); });
       best = turn.team.least(best);
@@ -47,8 +50,8 @@ struct Descent {
     order.position = number(count);
     scanned += count;
     bool has_seen_all = scanned == Walk::moves;
-    if (best_rank < present && (has_seen_all || !BEST_IMPROVEMENT)) {
-      turn.walk.apply(turn.team, turn.instance, turn.walk.move_at(best_move));
+    if (best_rank < present && (has_seen_all || !takes_best)) {
+      turn.walk.apply(turn.team, turn.instance, turn.walk.move_at(turn.instance, best_move));
       rewind();
       return true;
     }

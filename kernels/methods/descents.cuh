@@ -4,7 +4,8 @@
 #include "methods/searchers.cuh"
 
 // Works towards `end` descents, for at most `steps` steps.
-KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64 end, int64 steps) {
+KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64 end, int64 steps,
+       double fraction) {
   for_each_team<Hot>(grid, [&](const Team& team, Hot& hot) {
     auto advance = [&](Turn& turn, Trajectory& trajectory) {
       Strategy& strategy = trajectory.strategy;
@@ -17,11 +18,11 @@ KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64
         strategy.improved |= searchers.keep_if_best(turn, strategy.next_iteration + 1);
         if (!goes_on) {
           trajectory.stalled = strategy.improved ? 0 : trajectory.stalled + 1;
-          strategy.close(turn, searchers.penalty, hot.memory);
+          strategy.close(turn, searchers.settings, searchers.penalty, hot.memory);
         }
       }
       team.once([&] { searchers.tallies[team.index].busy = strategy.busy; });
     };
-    searchers.resume(team, population, hot, 0, end, 0, advance);
+    searchers.resume(team, population, hot, 0, end, fraction, advance);
   });
 }

@@ -87,7 +87,7 @@ struct Strategy {
     return true;
   }
 
-  DEVICE void close(Turn& turn, const PenaltySettings&, Memory& memory) {
+  DEVICE void close(Turn& turn, const Settings&, const PenaltySettings&, Memory& memory) {
     if (cost_of(turn.walk.score()) <= cost_of(memory.incumbent.score)) {
       turn.walk.save(turn.team, memory.incumbent);
     }

@@ -71,7 +71,7 @@ struct Strategy {
   }
 
   // The next large step starts from this result if it is within 2% of the best.
-  DEVICE void close(Turn& turn, const PenaltySettings&, Memory& memory) {
+  DEVICE void close(Turn& turn, const Settings&, const PenaltySettings&, Memory& memory) {
     if (best_cost <= least_cost + least_cost / 50) {
       turn.team.copy(memory.incumbent, memory.best);
       least_cost = smaller(least_cost, best_cost);

@@ -1,6 +1,6 @@
-// A single descent as a strategy, for the memetic search.
+// A single descent as a strategy, for the memetic search. A `Descent` comes first.
 #pragma once
-#include "methods/descent.cuh"
+#include "methods/turn.cuh"
 
 struct Strategy {
   // The weight of a penalty must hold still for a descent to end, so it moves only now and then.

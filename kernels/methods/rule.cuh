@@ -24,7 +24,7 @@ struct Rule : Helpers {
 
   DEVICE double value(long long move) const {
     ++_turn.evaluations;
-    Move chosen = _turn.walk.move_at(uint64(move) % larger<int64>(moves, 1));
+    Move chosen = _turn.walk.move_at(_turn.instance, uint64(move) % larger<int64>(moves, 1));
     return _turn.judge.loss(_turn.walk.score_after(_turn.instance, chosen));
   }
 
@@ -62,7 +62,7 @@ struct Strategy {
     });
     move = turn.team.total(move);
     if (move >= 0 && move < Walk::moves) {
-      turn.walk.apply(turn.team, turn.instance, turn.walk.move_at(move));
+      turn.walk.apply(turn.team, turn.instance, turn.walk.move_at(turn.instance, move));
     }
     ++steps;
     return true;

@@ -37,8 +37,12 @@ struct Shortlist {
     return candidate < entries[length - 1];
   }
 
+  // A problem's own list may hold a move twice.
   DEVICE void add(Candidate candidate) {
     for (Candidate& entry : entries) {
+      if (length > 1 && !(candidate < entry) && !(entry < candidate)) {
+        return;
+      }
       Candidate worse = larger(entry, candidate);
       entry = smaller(entry, candidate);
       candidate = worse;

@@ -47,10 +47,14 @@ def draw_jobs(
     ]
 
 
+def read_published(path: Path) -> dict[str, list[int]]:
+    with path.open() as file:
+        return {name: list(map(int, numbers)) for name, *numbers in list(csv.reader(file))[1:]}
+
+
 @functools.cache
 def _published() -> dict[str, list[int]]:
-    with Path(__file__).with_suffix(".csv").open() as file:
-        return {name: list(map(int, numbers)) for name, *numbers in list(csv.reader(file))[1:]}
+    return read_published(Path(__file__).with_suffix(".csv"))
 
 
 def name_of(header: list[int]) -> str | None:

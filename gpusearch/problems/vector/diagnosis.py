@@ -33,6 +33,10 @@ def find_places(snippets: Mapping[str, str]) -> Places:
     return places
 
 
+def uses_lanes(text: str) -> bool:
+    return bool(re.search(r"\blanes\s*\.\s*(?!size\b)\w+\s*\(", _NOT_CODE.sub(" ", text)))
+
+
 def snippet_error(name: str, text: str, line: int, cause: str, places: Places) -> InputError:
     lines = text.rstrip().split("\n")
     line = min(line, len(lines))

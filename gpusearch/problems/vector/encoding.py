@@ -12,9 +12,16 @@ from gpusearch.backends.source import Program
 from gpusearch.problems.encoding import Defines, Encoding, Neighborhood, Score, gene_defines
 from gpusearch.problems.vector import functions
 from gpusearch.problems.vector.data import declaration
-from gpusearch.problems.vector.diagnosis import blame
+from gpusearch.problems.vector.diagnosis import blame, uses_lanes
 from gpusearch.problems.vector.faults import FAULTS, describe_fault
-from gpusearch.problems.vector.model import MOVE_HOOKS, PLAIN_HOOKS, RETURNING_HOOKS, Model
+from gpusearch.problems.vector.model import (
+    MOVE_HOOKS,
+    PLAIN_HOOKS,
+    RETURNING_HOOKS,
+    SHARING_HOOKS,
+    Model,
+    given_names,
+)
 from gpusearch.problems.vector.spaces import Bits, Permutation
 
 
@@ -30,9 +37,11 @@ class VectorEncoding(Encoding):
         self.maximize = model.maximize
         self.is_constrained = "violation" in model.snippets or "violation" in model.functions
         self.has_repair = "repair" in model.snippets
-        moves = sorted(space._moves, key=lambda move: f"delta.{move}" not in model.snippets)
+        moves = sorted(
+            space._moves, key=lambda move: (not self._is_listed(move), not self.has_delta(move))
+        )
         self.neighborhoods = {move: self._neighborhood(move) for move in moves}
-        self._array_names = [*model.data, *model.scratch, *model.cache]
+        self._array_names = [*model.data, *model.scratch, *model.cache, *model.shared]
         self._is_prepared = False
         self.defines = {
             **gene_defines(self.packed),
@@ -43,6 +52,7 @@ class VectorEncoding(Encoding):
             "CHECKED": int(model.check),
             "HOST_OBJECTIVE": int(bool(model.functions)),
             "HAS_CACHE": int(bool(model.cache)),
+            "MOVE_COUNT": model.move_count or 0,
             **self._declarations(),
         }
 
@@ -55,6 +65,9 @@ class VectorEncoding(Encoding):
 
     def has_delta(self, move: str) -> bool:
         return f"delta.{move}" in self.model.snippets
+
+    def _is_listed(self, move: str) -> bool:
+        return f"move_at.{move}" in self.model.snippets
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         return self.space._pack(genotypes)
@@ -85,9 +98,19 @@ class VectorEncoding(Encoding):
     def program(self, headers: tuple[str, ...], defines: Defines) -> Program:
         move = str(defines.get("NEIGHBORHOOD"))
         used = self._used_snippets(move)
-        flags = {f"HAS_{hook.upper()}": int(hook in used) for hook in MOVE_HOOKS}
+        texts = {hook: text for hook, (_, text) in used.items()}
+        flags = {
+            **{
+                f"HAS_{hook.upper()}": int(hook in used)
+                for hook in (*MOVE_HOOKS, "kick", "improve")
+            },
+            **{
+                f"LANES_IN_{hook.upper()}": int(uses_lanes(texts.get(hook, "")))
+                for hook in SHARING_HOOKS
+            },
+        }
         snippets = dict.fromkeys(RETURNING_HOOKS, "return 0;")
-        snippets |= {hook: text for hook, (_, text) in used.items()}
+        snippets |= {hook: _declared(hook, text) for hook, text in texts.items()}
         return dataclasses.replace(
             super().program(headers, {**flags, **defines}), snippets=snippets
         )
@@ -146,6 +169,7 @@ class VectorEncoding(Encoding):
             "ARRAY": {name: values for name, values in model.data.items() if values.ndim},
             "SCRATCH": dict(model.scratch),
             "CACHE": dict(model.cache),
+            "SHARED": dict(model.shared),
         }
         lists = {
             group: [
@@ -165,6 +189,7 @@ class VectorEncoding(Encoding):
         n, values = self.space.n, self.space._values
         pairs = n * (n - 1)
         size = {"flip": n, "reassign": n * (values - 1), "insert": pairs}.get(move, pairs // 2)
+        size = (self._is_listed(move) and self.model.move_count) or size
         # In nanoseconds, roughly: all that is known of a snippet is how much data it has.
         in_full = max(n, min(sum(array.size for array in self.model.data.values()) // 2, n * n))
         each = 10 if self.has_delta(move) and not self.has_repair else 10 + in_full
@@ -178,3 +203,9 @@ class VectorEncoding(Encoding):
             subsets=subsets,
             slices=max(1, min(n, size // 8), subsets),
         )
+
+
+def _declared(hook: str, text: str) -> str:
+    """With its own names in front, on the same line, so that errors keep their line numbers."""
+    names = given_names(hook, text).items()
+    return "".join(f"[[maybe_unused]] const auto {name} = {own}; " for name, own in names) + text

@@ -29,5 +29,8 @@ def describe_fault(fault: np.void, array_names: Sequence[str]) -> InputError:
         3: f"a snippet left x with a second {second}, at x[{first}], so it is no permutation",
         4: f"the delta {move}, but the objective changes by {actual}",
         5: f"the violation_delta {move}, but the violation changes by {actual}",
+        6: f"kick returned {claimed}, but the objective changed by {actual}",
+        7: f"improve returned {claimed}, but the objective changed by {actual}",
+        8: f"move_at gave i = {first}, j = {second} for k = {third}, which is out of range",
     }
     return InputError(f"check: {causes[int(fault['kind'])]}")

@@ -8,8 +8,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief, unknown
+from gpusearch.problems.names import as_whole
 from gpusearch.problems.vector import data as named
-from gpusearch.problems.vector.diagnosis import Places, check_snippet, find_places
+from gpusearch.problems.vector.diagnosis import Places, check_snippet, find_places, uses_lanes
 from gpusearch.problems.vector.spaces import Space
 
 Function = Callable[[Any], Any]
@@ -22,9 +23,15 @@ PLAIN_HOOKS = (
     "construct",
     "crossover",
     "mutation",
+    "kick",
+    "improve",
 )
-MOVE_HOOKS = ("delta", "violation_delta", "cache_update")
-RETURNING_HOOKS = ("objective", "violation", "delta", "violation_delta")
+MOVE_HOOKS = ("delta", "violation_delta", "cache_update", "move_at")
+RETURNING_HOOKS = ("objective", "violation", "delta", "violation_delta", "kick", "improve")
+SHARING_HOOKS = ("cache_build", "cache_update", "kick", "improve")  # These may use `lanes`.
+# The names that only one hook sees, and so that data may have if that hook is absent.
+OWN_NAMES = {"kick": ("strength", "_strength"), "move_at": ("k", "_number")}
+MOST_MOVES = 2**31 - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +41,8 @@ class Model:
     data: Mapping[str, NDArray[Any]]
     scratch: Mapping[str, named.Working]
     cache: Mapping[str, named.Working]
+    shared: Mapping[str, named.Working]
+    move_count: int | None
     snippets: Mapping[str, str]  # By hook, as in "objective" or "delta.swap".
     functions: Mapping[str, Function]  # The objective and the violation, if they are Python.
     on_device: bool = False
@@ -48,6 +57,8 @@ def build_model(
     data: object = None,
     scratch: object = None,
     cache: object = None,
+    shared: object = None,
+    move_count: object = None,
     maximize: bool = False,
     on_device: bool = False,
     check: bool = False,
@@ -68,6 +79,8 @@ def build_model(
         named.checked_data(data, taken),
         named.checked_working(scratch, "scratch", taken, named.MOST_STACK_BYTES),
         named.checked_working(cache, "cache", taken, named.MOST_CACHE_BYTES),
+        named.checked_working(shared, "shared", taken, named.MOST_CACHE_BYTES),
+        _checked_move_count(move_count),
         snippets,
         functions,
         bool(on_device),
@@ -76,8 +89,32 @@ def build_model(
     )
     for name, text in snippets.items():
         check_snippet(name, text, name.partition(".")[0] in RETURNING_HOOKS, model.places)
+        _check_names(name, text, taken)
     _check_together(model)
     return model
+
+
+def _checked_move_count(count: object) -> int | None:
+    whole = as_whole(count)
+    if count is not None and not (whole and 1 <= whole <= MOST_MOVES):
+        span = f"from 1 to {MOST_MOVES:,}"
+        raise InputError(f"move_count must be a whole number {span}, not {brief(count)}")
+    return whole
+
+
+def given_names(hook: str, text: str) -> dict[str, str]:
+    """The names that this snippet sees and others do not, with those that they have in C++."""
+    names = dict([OWN_NAMES[hook]]) if hook in OWN_NAMES else {}
+    return names | ({"lanes": "_lanes"} if uses_lanes(text) else {})
+
+
+def _check_names(name: str, text: str, taken: set[str]) -> None:
+    hook = name.partition(".")[0]
+    if uses_lanes(text) and hook not in SHARING_HOOKS:
+        hooks = ", ".join(SHARING_HOOKS)
+        raise InputError(f"{name} runs on one lane; only these may use lanes: {hooks}")
+    for clash in sorted(taken & given_names(hook, text).keys()):
+        raise InputError(f"the name {clash!r} is taken in {name}; choose another")
 
 
 def _snippets(space: Space, hooks: Mapping[str, Any]) -> dict[str, str]:
@@ -113,6 +150,8 @@ def _check_together(model: Model) -> None:
     for name, needed in (("violation_delta", "violation"), ("cache_update", "cache_build")):
         if name in hooks and needed not in hooks:
             raise InputError(f"{name} needs {needed} too")
+    if bool(model.move_count) != ("move_at" in hooks):
+        raise InputError("move_count and move_at go together: one counts the moves, one lists them")
     if bool(model.cache) != ("cache_build" in hooks):
         raise InputError("cache and cache_build go together: one names the arrays, one fills them")
     if "repair" in hooks and model.space._packed().itemsize > named.MOST_STACK_BYTES:

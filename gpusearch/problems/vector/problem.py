@@ -55,6 +55,11 @@ class Problem(BaseProblem):
         cache: Mapping[str, Any] | None = None,
         cache_build: str | None = None,
         cache_update: Mapping[str, str] | None = None,
+        shared: Mapping[str, Any] | None = None,
+        move_count: int | None = None,
+        move_at: Mapping[str, str] | None = None,
+        kick: str | None = None,
+        improve: str | None = None,
         construct: str | None = None,
         crossover: str | None = None,
         mutation: str | None = None,
@@ -71,12 +76,21 @@ class Problem(BaseProblem):
             "repair": repair,
             "cache_build": cache_build,
             "cache_update": cache_update,
+            "move_at": move_at,
+            "kick": kick,
+            "improve": improve,
             "construct": construct,
             "crossover": crossover,
             "mutation": mutation,
         }
         flags = {"maximize": maximize, "on_device": on_device, "check": check}
-        model = build_model(space, hooks, data=data, scratch=scratch, cache=cache, **flags)
+        arrays: dict[str, Any] = {
+            "data": data,
+            "scratch": scratch,
+            "cache": cache,
+            "shared": shared,
+        }
+        model = build_model(space, hooks, **arrays, move_count=move_count, **flags)
         try:
             bound = Budget(target=bound).target
         except InputError:
@@ -89,8 +103,7 @@ class Problem(BaseProblem):
         self._script: dict[str, Any] | None = None  # The FILE.py that made it.
         self.name = name
         self.maximize = model.maximize
-        has_delta = any(hook.startswith("delta.") for hook in model.snippets)
-        self._default_method = "ga" if model.functions else "memetic" if has_delta else "anneal"
+        self._default_method = _fitting_method(model)
         self.__dict__.pop("_encoding", None)
         self.__dict__.pop("_vector_encoding", None)
 
@@ -179,3 +192,10 @@ class Problem(BaseProblem):
         problem._adopt(storage.restore(about, arrays), name, about["bound"])
         problem._script = about["script"]
         return problem
+
+
+def _fitting_method(model: Model) -> str:
+    hooks = {hook.partition(".")[0] for hook in model.snippets}
+    if model.functions:
+        return "ga"
+    return "ils" if hooks & {"kick", "improve"} else "memetic" if "delta" in hooks else "anneal"

@@ -21,6 +21,8 @@ def describe(model: Model) -> dict[str, Any]:
         "data": {name: values.shape for name, values in model.data.items()},
         "scratch": {name: dataclasses.astuple(array) for name, array in model.scratch.items()},
         "cache": {name: dataclasses.astuple(array) for name, array in model.cache.items()},
+        "shared": {name: dataclasses.astuple(array) for name, array in model.shared.items()},
+        "move_count": model.move_count,
         "snippets": dict(model.snippets),
         "functions": sorted(model.functions),
         "on_device": model.on_device,
@@ -36,14 +38,18 @@ def restore(about: Mapping[str, Any], stored: Mapping[str, NDArray[Any]]) -> Mod
     space = dict(about["space"])
     hooks = dict.fromkeys(about["functions"], absent_function) | by_hook(about["snippets"])
     working: dict[str, Any] = {
-        group: {name: Working(dtype, tuple(shape)) for name, (dtype, shape) in about[group].items()}
-        for group in ("scratch", "cache")
+        group: {
+            name: Working(dtype, tuple(shape))
+            for name, (dtype, shape) in about.get(group, {}).items()
+        }
+        for group in ("scratch", "cache", "shared")
     }
     return build_model(
         SPACES[space.pop("kind")](**space),
         hooks,
         data={name: stored[name].reshape(shape) for name, shape in about["data"].items()},
         **working,
+        move_count=about.get("move_count"),
         **{flag: about[flag] for flag in ("maximize", "on_device", "check")},
     )
 

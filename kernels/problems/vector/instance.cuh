@@ -106,12 +106,8 @@ struct Instance {
     }
   }
 
- private:
-  // Runs a snippet that may write genes. The checking mode reports and replaces a ruined
-  // permutation.
-  template <typename Snippet>
-  DEVICE void edit(Solution& solution, Snippet snippet) const {
-    snippet(user::WritableGenes{{solution, watch()}});
+  // The checking mode reports and replaces a ruined permutation.
+  DEVICE void check_genes(Solution& solution) const {
 #if CHECKED && IS_PERMUTATION
     GeneSet seen;
     for (int i = 0; i < GENES; ++i) {
@@ -124,5 +120,23 @@ struct Instance {
       seen.add(solution.get(i));
     }
 #endif
+  }
+
+  // Reports a change that is not the difference of two values.
+  template <typename T>
+  DEVICE void check_change(Faults::Kind what, Move move, T change, T before, T after) const {
+    auto size = [](T value) { return value < 0 ? -value : value; };
+    T tolerance = is_floating<T> ? T(1e-7 * (1 + size(before) + size(after))) : 0;
+    if (after - after == 0 && !(size(after - before - change) <= tolerance)) {
+      model._faults->report(what, move.from, move.to, 0, change, after - before);
+    }
+  }
+
+ private:
+  // Runs a snippet that may write genes.
+  template <typename Snippet>
+  DEVICE void edit(Solution& solution, Snippet snippet) const {
+    snippet(user::WritableGenes{{solution, watch()}});
+    check_genes(solution);
   }
 };

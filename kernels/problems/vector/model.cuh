@@ -1,6 +1,7 @@
 // A problem written as snippets. The host defines the macros that list its data, scratch and cache,
 // and supplies each "snippet/" file; an absent snippet is empty and is never called.
 #pragma once
+#include "problems/vector/lanes.cuh"
 #include "problems/vector/snippets.cuh"
 
 #define WORKING_TYPE(Type, ...) Array<Type, Type&, __VA_ARGS__>
@@ -16,6 +17,10 @@
       name{_cache.name, Watch{_faults, number}};
 #define CACHE_WRITER(name, number, Type, Read, elements, ...) \
   [[maybe_unused]] const WORKING_TYPE(Type, __VA_ARGS__) name{_cache.name, Watch{_faults, number}};
+#define SHARED_WRITER(name, number, Type, Read, elements, ...) \
+  [[maybe_unused]] const WORKING_TYPE(Type, __VA_ARGS__) name{_shared.name, Watch{_faults, number}};
+#define WORKING_ARRAYS \
+  FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_WRITER) FOR_EACH_SHARED(SHARED_WRITER)
 #define DATA_ARRAY(name, number, Type, Read, elements, ...) \
   READING_TYPE(Type, Read, __VA_ARGS__) name;
 #define DATA_SCALAR(name, Type) Type name;
@@ -27,6 +32,12 @@ struct Cache {
   long long _end;
 };
 
+struct Shared {
+  FOR_EACH_SHARED(CACHE_STORAGE)
+  long long _end;
+};
+
+// clang-format off
 struct Model : Helpers {
   Faults* _faults;
   FOR_EACH_ARRAY(DATA_ARRAY)
@@ -39,30 +50,54 @@ struct Model : Helpers {
   }
 
   template <typename _Source>
-  DEVICE double _violation(const Genes<_Source> x) const {FOR_EACH_SCRATCH(SCRATCH)
+  DEVICE double _violation(const Genes<_Source> x) const {
+    FOR_EACH_SCRATCH(SCRATCH)
 #include "snippet/violation"
   }
 
   DEVICE Returned _delta(const Genes<Solution> x, const Cache& _cache, const int i,
-                         const int j) const {FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_READER)
+                         const int j) const {
+    FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_READER)
 #include "snippet/delta"
   }
 
   DEVICE double _violation_delta(const Genes<Solution> x, const Cache& _cache, const int i,
-                                 const int j) const {FOR_EACH_SCRATCH(SCRATCH)
-                                                         FOR_EACH_CACHE(CACHE_READER)
+                                 const int j) const {
+    FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_READER)
 #include "snippet/violation_delta"
   }
 
-  DEVICE void _cache_build(const Genes<Solution> x, Cache& _cache) const {
-      FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_WRITER)
+  DEVICE void _move_at(const Genes<Solution> x, const Cache& _cache, const long long _number,
+                       int& i, int& j) const {
+    FOR_EACH_SCRATCH(SCRATCH) FOR_EACH_CACHE(CACHE_READER)
+#include "snippet/move_at"
+  }
+
+  DEVICE void _cache_build(const Genes<Solution> x, Cache& _cache, Shared& _shared,
+                           const SharedWork _lanes) const {
+    WORKING_ARRAYS
 #include "snippet/cache_build"
   }
 
-  DEVICE void _cache_update(const Genes<Solution> x, Cache& _cache, const int i, const int j,
-                            const int previous) const {FOR_EACH_SCRATCH(SCRATCH)
-                                                           FOR_EACH_CACHE(CACHE_WRITER)
+  DEVICE void _cache_update(const Genes<Solution> x, Cache& _cache, Shared& _shared,
+                            const SharedWork _lanes, const int i, const int j,
+                            const int previous) const {
+    WORKING_ARRAYS
 #include "snippet/cache_update"
+  }
+
+  DEVICE Returned _kick(const WritableGenes x, Cache& _cache, Shared& _shared,
+                        const SharedWork _lanes, const RandomBelow random, const Uniform uniform,
+                        const int _strength) const {
+    WORKING_ARRAYS
+#include "snippet/kick"
+  }
+
+  DEVICE Returned _improve(const WritableGenes x, Cache& _cache, Shared& _shared,
+                           const SharedWork _lanes, const RandomBelow random,
+                           const Uniform uniform) const {
+    WORKING_ARRAYS
+#include "snippet/improve"
   }
 
   // The inner block lets a repair declare an `i` of its own.
@@ -73,21 +108,23 @@ struct Model : Helpers {
   }
 
   DEVICE void _construct(const WritableGenes x, const RandomBelow random,
-                         const Uniform uniform) const {FOR_EACH_SCRATCH(SCRATCH)
+                         const Uniform uniform) const {
+    FOR_EACH_SCRATCH(SCRATCH)
 #include "snippet/construct"
   }
 
-  DEVICE
-      void _crossover(const WritableGenes x, const Genes<Solution> mate, const RandomBelow random,
-                      const Uniform uniform) const {FOR_EACH_SCRATCH(SCRATCH)
+  DEVICE void _crossover(const WritableGenes x, const Genes<Solution> mate,
+                         const RandomBelow random, const Uniform uniform) const {
+    FOR_EACH_SCRATCH(SCRATCH)
 #include "snippet/crossover"
-      }
+  }
 
-  DEVICE
-      void _mutation(const WritableGenes x, const RandomBelow random, const Uniform uniform) const {
+  DEVICE void _mutation(const WritableGenes x, const RandomBelow random,
+                        const Uniform uniform) const {
     FOR_EACH_SCRATCH(SCRATCH)
 #include "snippet/mutation"
   }
 };
+// clang-format on
 
 }  // namespace user

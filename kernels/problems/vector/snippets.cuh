@@ -8,7 +8,17 @@
 
 // The first mistake that the checking mode finds, and whether any objective was NaN.
 struct Faults {
-  enum Kind : int64 { none, index, value, permutation, delta, violation_delta };
+  enum Kind : int64 {
+    none,
+    index,
+    value,
+    permutation,
+    delta,
+    violation_delta,
+    kick,
+    improve,
+    move_at
+  };
 
   uint64 claimed;
   int64 kind;

@@ -2,7 +2,7 @@
 // and otherwise by the objective. With a repair, a neighbour is the moved solution once repaired.
 #pragma once
 #include "core/neighborhood.cuh"
-#include "problems/vector/instance.cuh"
+#include "problems/vector/breeder.cuh"
 
 class Walk {
   static constexpr Kind kind = Kind::NEIGHBORHOOD;
@@ -17,7 +17,7 @@ class Walk {
     user::Cache cache;
   };
 
-  static constexpr int64 moves = Neighbors::count;
+  static constexpr int64 moves = HAS_MOVE_AT ? MOVE_COUNT : Neighbors::count;
 
   // An attribute is a gene's value at a position; for an insertion, the gene; for a reversal, two
   // genes side by side. Beyond this many, they share entries.
@@ -53,28 +53,40 @@ class Walk {
 
   // Sums of floating deltas gather rounding error, which must not reach a record.
   DEVICE void remove_drift(const Team& team, const Instance& instance) {
-    if constexpr ((is_floating<Value> && HAS_DELTA) || HAS_VIOLATION_DELTA) {
+    if constexpr ((is_floating<Value> && (HAS_DELTA || HAS_KICK || HAS_IMPROVE)) ||
+                  HAS_VIOLATION_DELTA) {
       team.once([&] { state.score = instance.score(state.solution); });
     }
   }
 
-  DEVICE Move move_at(int64 number) const {
-    return Neighbors::at(state.solution, number);
+  // Of a problem's own list of moves, an entry may be none.
+  DEVICE Move move_at(const Instance& instance, int64 number) const {
+    if constexpr (!HAS_MOVE_AT) {
+      return Neighbors::at(state.solution, number);
+    }
+    int i = -1;
+    int j = 0;
+    instance.model._move_at(instance.genes(state.solution), state.cache, number, i, j);
+    if (CHECKED && i != -1 && !Neighbors::is_in_range(i, j)) {
+      instance.model._faults->report(Faults::move_at, i, j, number);
+      i = -1;
+    }
+    return i < 0 ? Move{-1, 0} : Neighbors::between(state.solution, i, j);
   }
 
-  DEVICE Move random_move(Stream& stream) const {
-    return move_at(stream.below(larger<int64>(moves, 1)));
+  DEVICE Move random_move(const Instance& instance, Stream& stream) const {
+    return move_at(instance, stream.below(larger<int64>(moves, 1)));
   }
 
   DEVICE bool is_idle(Move move) const {
-    return moves == 0 ||
+    return is_none(move) ||
            (kind == Kind::swap && !IS_PERMUTATION && gene(move.from) == gene(move.to));
   }
 
   // One lane's work.
   DEVICE Score score_after(const Instance& instance, Move move) {
     bool is_undone = false;
-    return moves == 0 ? state.score : score_after(instance, move, is_undone);
+    return is_none(move) ? state.score : score_after(instance, move, is_undone);
   }
 
   DEVICE void apply(const Team& team, const Instance& instance, Move move) {
@@ -82,24 +94,44 @@ class Walk {
       return;
     }
     bool mends = false;
+    int previous = gene(move.from);
     team.once([&] {
       double violation = violation_after(instance, move);
       mends = is_mended(violation);
       if (!mends) {
         state.score = instance.score(objective_after(instance, move), violation);
       }
-      int previous = gene(move.from);
-      Neighbors::apply(state.solution, move);
-      if (HAS_CACHE_UPDATE && !mends) {
-        auto genes = instance.genes(state.solution);
-        instance.model._cache_update(genes, state.cache, move.from, move.to, previous);
+      if constexpr (!Neighbors::is_shared) {
+        Neighbors::apply(state.solution, move);
       }
     });
+    if constexpr (Neighbors::is_shared) {
+      Neighbors::reverse(team, state.solution, move);
+    }
     if (HAS_REPAIR && team.any(mends)) {
       rebuild(team, instance, move.from);
-    } else if (HAS_CACHE && !HAS_CACHE_UPDATE) {
+    } else if constexpr (HAS_CACHE_UPDATE) {
+      run<LANES_IN_CACHE_UPDATE>(team, [&] {
+        instance.model._cache_update(instance.genes(state.solution), state.cache, shared, {team},
+                                     move.from, move.to, previous);
+      });
+    } else {
       build_cache(team, instance);
     }
+  }
+
+  // The problem's own kick.
+  DEVICE void kick(const Team& team, const Instance& instance, Stream stream, int strength) {
+    edit<LANES_IN_KICK>(team, instance, Faults::kick, [&](user::WritableGenes x) {
+      return instance.model._kick(x, state.cache, shared, {team}, {stream}, {stream}, strength);
+    });
+  }
+
+  // A step of the problem's own descent.
+  DEVICE void improve(const Team& team, const Instance& instance, Stream stream) {
+    edit<LANES_IN_IMPROVE>(team, instance, Faults::improve, [&](user::WritableGenes x) {
+      return instance.model._improve(x, state.cache, shared, {team}, {stream}, {stream});
+    });
   }
 
   DEVICE void choose_moves(const Team&, const Instance&, Random&) {}
@@ -109,13 +141,19 @@ class Walk {
   template <bool valued, typename Visit>
   DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset,
                             Visit visit) {
-    team.for_each((moves - subset.index + subset.count - 1) / subset.count, [&](int i) {
-      Move move = move_at(subset.index + int64(i) * subset.count);
+    auto look_at = [&](Move move) {
       bool is_void = is_idle(move);
       Score score = valued && !is_void ? score_after(instance, move, is_void) : Score{};
       if (!is_void) {
         visit(move, score);
       }
+    };
+    if (Team::lanes == 1 && !HAS_MOVE_AT && subset.count == 1) {
+      Neighbors::for_each(state.solution, look_at);
+      return;
+    }
+    team.for_each((moves - subset.index + subset.count - 1) / subset.count, [&](int i) {
+      look_at(move_at(instance, subset.index + int64(i) * subset.count));
     });
   }
 
@@ -161,6 +199,40 @@ class Walk {
 
  private:
   Saved state;
+  user::Shared shared;
+
+  DEVICE static bool is_none(Move move) {
+    return moves == 0 || (HAS_MOVE_AT && move.from < 0);
+  }
+
+  // A snippet that uses `lanes` runs on all of them, and any other on one.
+  template <bool uses_lanes, typename Snippet>
+  DEVICE static void run(const Team& team, Snippet snippet) {
+    if constexpr (uses_lanes) {
+      snippet();
+    } else {
+      team.once(snippet);
+    }
+  }
+
+  // Runs a snippet that changes the solution and its cache, and returns the change.
+  template <bool uses_lanes, typename Snippet>
+  DEVICE void edit(const Team& team, const Instance& instance, Faults::Kind what, Snippet snippet) {
+    Value change = 0;
+    run<uses_lanes>(team, [&] { change = snippet({{state.solution, instance.watch()}}).value; });
+    Value before = state.score.objective;
+    bool is_known = !CONSTRAINED && !HAS_REPAIR && before - before == 0;
+    team.once([&] {
+      instance.check_genes(state.solution);
+      if constexpr (CHECKED) {
+        instance.check_change(what, Move{}, change, before, instance.objective(state.solution));
+      }
+      state.score = is_known ? instance.score(before + change, 0) : instance.score(state.solution);
+    });
+    if (HAS_REPAIR && is_mended(state.score.violation)) {
+      rebuild(team, instance);
+    }
+  }
 
   DEVICE int gene(int i) const {
     return state.solution.get(i);
@@ -209,13 +281,13 @@ class Walk {
   }
 
   DEVICE void build_cache(const Team& team, const Instance& instance) {
-    team.once([&] {
+    if constexpr (HAS_CACHE) {
       char* bytes = reinterpret_cast<char*>(&state.cache);
-      for (uint64 i = 0; i < sizeof(user::Cache); ++i) {
-        bytes[i] = 0;
-      }
-      instance.model._cache_build(instance.genes(state.solution), state.cache);
-    });
+      team.for_each(sizeof(user::Cache), [&](int i) { bytes[i] = 0; });
+      run<LANES_IN_CACHE_BUILD>(team, [&] {
+        instance.model._cache_build(instance.genes(state.solution), state.cache, shared, {team});
+      });
+    }
   }
 
   // A lone lane makes the move and undoes it, which is quicker than looking through a view.
@@ -240,8 +312,8 @@ class Walk {
     auto genes = instance.genes(state.solution);
     Value change = instance.model._delta(genes, state.cache, move.from, move.to).value;
     if constexpr (CHECKED) {
-      check(instance, Faults::delta, move, change, objective(state.solution),
-            in_full(move, objective));
+      instance.check_change(Faults::delta, move, change, objective(state.solution),
+                            in_full(move, objective));
     }
     return before + change;
   }
@@ -257,7 +329,7 @@ class Walk {
       double change = instance.model._violation_delta(genes, state.cache, move.from, move.to);
       if constexpr (CHECKED) {
         double after = larger(in_full(move, violation), 0.0);
-        check(instance, Faults::violation_delta, move, change, before, after);
+        instance.check_change(Faults::violation_delta, move, change, before, after);
       }
       // Rounding error must not decide whether a solution is feasible.
       if (before + change == 0 || before + change > 1e-9) {
@@ -266,50 +338,4 @@ class Walk {
     }
     return in_full(move, violation);
   }
-
-  template <typename T>
-  DEVICE static void check(const Instance& instance, Faults::Kind what, Move move, T change,
-                           T before, T after) {
-    auto size = [](T value) { return value < 0 ? -value : value; };
-    T tolerance = is_floating<T> ? T(1e-7 * (1 + size(before) + size(after))) : 0;
-    if (after - after == 0 && !(size(after - before - change) <= tolerance)) {
-      instance.model._faults->report(what, move.from, move.to, 0, change, after - before);
-    }
-  }
-};
-
-class Breeder {
- public:
-  DEVICE void randomize(const Team& team, const Instance& instance, Random random,
-                        Solution& result) {
-    team.once([&] {
-      Stream stream = random.stream();
-      instance.randomize(result, stream);
-    });
-  }
-
-  // A child that is a copy of a parent would only be searched back to it, so it is mutated.
-  DEVICE void recombine(const Team& team, const Instance& instance, const Solution& first,
-                        const Solution& second, Random random, Solution& child) {
-    Stream stream = random.stream();
-    team.once([&] {
-      Stream own = stream;
-      instance.cross<Crossover::CROSSOVER, Pattern::PATTERN>(first, second, own, child, spare);
-    });
-    auto differs = [&](const Solution& parent) {
-      return team.sum(Solution::parts, [&](int part) { return child.difference(parent, part); }) >
-             0;
-    };
-    if (!differs(first) || !differs(second)) {
-      Stream own = random.stream();
-      team.once([&] {
-        for (int count = 2 + own.below(1 + GENES / 10); count > 0; --count) {
-          instance.mutate_at<Kind::MUTATION>(child, own.below(GENES), own);
-        }
-      });
-    }
-  }
-
- private:
-  Solution spare;
 };
