@@ -61,9 +61,12 @@ def emulate(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def scratch_folder(tmp_path, monkeypatch):
+def scratch_folder(tmp_path, monkeypatch, request):
     """Each test runs in an empty folder, and on the cpu backend unless it emulates a GPU."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
     monkeypatch.setenv("MPLBACKEND", "Agg")
+    # Compiling is most of the tests' time.
+    if not request.node.get_closest_marker("optimised"):
+        monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")

@@ -127,7 +127,9 @@ def test_doctor_without_a_gpu(capsys):
 @pytest.mark.parametrize("faulty", [False, True])
 def test_doctor_compares_a_gpu_with_the_cpu(emulate, monkeypatch, capsys, faulty):
     trials = list(selftest.trials())
-    assert {name for _, name in trials} == set(METHODS)
+    assert {name for _, name in trials} == {
+        name for name, (method, _) in METHODS.items() if not method._needs_host
+    }
     trials = trials[:1] if faulty else trials[-2:]
     monkeypatch.setattr(selftest, "trials", lambda: trials)
     monkeypatch.setattr(selftest, "ITERATIONS", 2)

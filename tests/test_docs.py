@@ -7,7 +7,7 @@ import pytest
 import gpusearch as gs
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("experiments/*/*.md")]
 
 
 def anchors(page):
@@ -23,7 +23,7 @@ def test_examples_and_links(page):
     for example in re.findall(r"(?s)```python\n(.*?)```", text):
         exec(re.sub(r"\btime=\d+", "time=0.05", example), {"gs": gs})
     for target, anchor in re.findall(
-        r"\]\(([^)#]*)#?([^)]*)\)", re.sub(r"(?s)```.*?```", "", text)
+        r"\]\(([^)#]*)#?([^)]*)\)", re.sub(r"(?s)```.*?```|`[^`]*`", "", text)
     ):
         linked = page.parent / target if target else page
         assert linked.exists()

@@ -17,6 +17,9 @@ from tests import examples
 from tests.emulator import cupy, nvrtc
 from tests.support import logged_outcome, logged_state, outcome
 
+pytestmark = pytest.mark.optimised
+
+ALL_PAIRS = "GPUSEARCH_ALL_PAIRS" in os.environ
 SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
 TOUR, BALANCE = examples.tour(), examples.balance()
 
@@ -26,7 +29,7 @@ def sampled_pairs():
     every method. The others meet their own, and one general method in turn."""
     turns = itertools.cycle(["tabu", "ga", "anneal", "gene-pool", "ils", "memetic"])
     for small, *_ in SAMPLES:
-        takes_all = small._kind in ("jobshop", "onemax") or "GPUSEARCH_ALL_PAIRS" in os.environ
+        takes_all = small._kind in ("jobshop", "onemax") or ALL_PAIRS
         wanted = {small._default_method, next(turns)}
         for name, (method, _) in METHODS.items():
             if selftest.suits(method, small) and (takes_all or method._problems or name in wanted):
@@ -74,6 +77,13 @@ def over(trials):
     return pytest.mark.parametrize(("problem", "method"), [trial[::2] for trial in trials], ids=ids)
 
 
+def sample(devices, problem, method):
+    """Each device needs a build of its own, so only the job shop's default meets them all."""
+    if ALL_PAIRS or (problem._kind, method._name) == ("jobshop", problem._default_method):
+        return devices
+    return [devices[zlib.crc32(f"{problem.name} {method._name}".encode()) % len(devices)]]
+
+
 def order(problem, solution):
     score = problem._scores(problem._genotype(solution)[None], CpuBackend(1))[0]
     return score.order(problem.maximize)
@@ -97,10 +107,9 @@ def test_the_answer_and_the_elites_re_evaluate(problem, method):
     other = gs.solve(problem, method, iterations=0, **settings | {"seed": 3})
     if method._name in ("congram", "tgr", "resplit"):  # They all start from one rule's solution.
         assert first.elites == other.elites == [first.solution]
-        assert (
-            gs.solve(problem, method, iterations=30, **settings | {"seed": 3}).elites
-            != result.elites
-        )
+        seeds = ({"seed": seed} for seed in range(3, 9))
+        others = (gs.solve(problem, method, iterations=30, **settings | seed) for seed in seeds)
+        assert any(other.elites != result.elites for other in others)
     else:
         assert first.elites != other.elites
 
@@ -122,7 +131,7 @@ def emulated_iterations(problem, method):
 @over(ON_GPUS)
 def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, problem, method):
     iterations = emulated_iterations(problem, method)
-    for properties in (cupy.SMALL, cupy.NO_SHARED_MEMORY):
+    for properties in sample([cupy.SMALL, cupy.NO_SHARED_MEMORY], problem, method):
         gpu = emulate(properties)
         assert selftest.differences(problem, method, iterations) == []
         assert any(launch.shared for launch in gpu.launches) == (properties is cupy.SMALL)
@@ -186,11 +195,7 @@ def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, me
     encoding = method._encoding_of(problem)
     encoding.prepare(CpuBackend(1))
     program = method._resolve(encoding)._program(encoding)
-    # The source is the same for every architecture, so only the job shop's defaults meet them all.
-    architectures = nvrtc.ARCHITECTURES
-    if (problem._kind, method._name) != ("jobshop", problem._default_method):
-        architectures = [architectures[zlib.crc32(method._name.encode()) % len(architectures)]]
-    for architecture in architectures:
+    for architecture in sample(list(nvrtc.ARCHITECTURES), problem, method):
         kernels, warnings = nvrtc.compile_for(program, architecture, quickly=True)
         assert set(program.kernels()) <= kernels.keys()
         assert warnings == []

@@ -164,3 +164,11 @@ def test_a_large_memetic_island_admits_its_children_in_turn():
         search.renew(iteration + 2, False)
     assert {len(searchers) for searchers in admitted[-20:]} == {2**15 // 2000}
     assert len(set(np.concatenate(admitted[-20:]))) == 20 * 16
+
+
+def test_the_overhead_of_the_first_launches_does_not_shorten_later_ones():
+    """Where epochs grow slowly, no launch is ever as long as the pacer would allow."""
+    pacer = pacing.Pacer()
+    for iterations in (2**power for power in range(18)):
+        pacer.observe(iterations, 0.001 + iterations * 1e-8)
+    assert pacer.length(1.0) > 2**17

@@ -49,28 +49,14 @@ def prove_by_hand(problem, method, islands):
     raise AssertionError("the search never ended")
 
 
-@pytest.fixture
-def quick_builds(monkeypatch):
-    """Looking a program up in the cache would take most of the time."""
-    from gpusearch.backends.cpu import CpuBackend
-
-    modules, compile_anew = {}, CpuBackend.compile
-
-    def compile_once(backend, program):
-        key = program.headers, tuple(program.defines.items())
-        return modules.get(key) or modules.setdefault(key, compile_anew(backend, program))
-
-    monkeypatch.setattr(CpuBackend, "compile", compile_once)
-
-
-def test_thousands_of_tiny_shops_are_proved_as_by_brute_force(quick_builds):
+def test_thousands_of_tiny_shops_are_proved_as_by_brute_force():
     methods = itertools.cycle([*EXHAUSTIVE.values(), gs.Prove(), gs.Prove()])
     for number, jobs in enumerate(tiny_shops(2500)):
         best = reference.optimum(jobs)
         assert prove_by_hand(gs.JobShop(jobs), next(methods), 1 + number % 3) == (best, best), jobs
 
 
-def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared(quick_builds):
+def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared():
     """These are too large for brute force, but need edge finding and deep trees."""
     for seed in range(20):
         problem = gs.generate("jobshop", jobs=7, machines=6, routing="workflow", seed=seed)

@@ -43,7 +43,8 @@ class Compiler:
     def flags(self) -> tuple[str, ...]:
         # Jamming loops makes g++ gather a scalar for every lane, which takes most of the time.
         is_gnu = not any(name in self.version.lower() for name in ("clang", "llvm", "intel", "nv"))
-        return (*FLAGS, "-fno-loop-unroll-and-jam") if is_gnu else FLAGS
+        chosen = shlex.split(os.environ.get("GPUSEARCH_CXXFLAGS", ""))
+        return *FLAGS, *["-fno-loop-unroll-and-jam"] * is_gnu, *chosen
 
     def library(self, source: str) -> Path:
         key = [source, *self.flags, self.version, host.processor_features(), *platform.libc_ver()]

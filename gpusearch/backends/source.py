@@ -1,5 +1,6 @@
 """Assembles kernel headers into one translation unit."""
 
+import functools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -25,18 +26,14 @@ class Program:
         """The whole text, so that a hash of it notices a change in any header."""
         defines = {**self.defines, **build_defines}
         lines = [f"#define {name} {value}" for name, value in sorted(defines.items())]
-        included: set[str] = set()
-        for header in self.headers:
-            lines += _inline(header, included)
-        return _SNIPPET.sub(self._snippet, "\n".join(lines)) + "\n"
+        return "\n".join([*lines, _SNIPPET.sub(self._snippet, _joined(self.headers)), ""])
 
     def _snippet(self, match: re.Match[str]) -> str:
         """The function's closing brace follows it, and so counts as the snippet's too."""
         return f'#line 1 "<{match[1]}>"\n{self.snippets.get(match[1], "")}\n'
 
     def kernels(self) -> list[str]:
-        source = Program(self.headers, {}).source()
-        return list(dict.fromkeys(re.findall(r"^KERNEL\((\w+),", source, re.MULTILINE)))
+        return list(dict.fromkeys(re.findall(r"\nKERNEL\((\w+),", _joined(self.headers))))
 
 
 PROBE = Program(("core/probe.cuh",), {})
@@ -60,6 +57,12 @@ def by_hook(snippets: Mapping[str, str]) -> dict[str, Any]:
         hook, _, move = name.partition(".")
         hooks[hook] = {**hooks.get(hook, {}), move: text} if move else text
     return hooks
+
+
+@functools.cache
+def _joined(headers: tuple[str, ...]) -> str:
+    included: set[str] = set()
+    return "\n".join(line for header in headers for line in _inline(header, included))
 
 
 def _inline(header: str, included: set[str]) -> list[str]:

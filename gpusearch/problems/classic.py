@@ -32,9 +32,9 @@ class Classic(BaseProblem):
     def _keywords(self) -> dict[str, Any]:
         """Those of the same problem as a `Problem`."""
 
-    @abc.abstractmethod
     def _tuning(self) -> Tuning:
         """By method, the parameters that suit the instance."""
+        return {}
 
     def _encode(self) -> Encoding:
         model = Problem(self._space, **self._keywords(), maximize=self.maximize)._model

@@ -40,7 +40,8 @@ def checked_names(names: Iterable[Name] | None, count: int, what: str) -> Sequen
 
 def store_names(names: Sequence[Name]) -> NDArray[Any]:
     """For a log: JSON, which is null for the default."""
-    return np.array([json.dumps(None if isinstance(names, range) else names).encode()])
+    is_default = isinstance(names, range) or names == list(range(len(names)))
+    return np.array([json.dumps(None if is_default else names).encode()])
 
 
 def restore_names(stored: NDArray[Any]) -> list[Name] | None:

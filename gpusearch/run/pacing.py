@@ -11,8 +11,9 @@ class Pacer:
         self._seconds_per_iteration = 0.0
 
     def observe(self, iterations: int, seconds: float) -> None:
-        # A launch that a limit cut short is mostly overhead, so it may only raise the length.
-        if iterations >= self._length or seconds > LAUNCH_SECONDS:
+        # A launch that a limit cut short is mostly overhead, so it may only raise the pace.
+        is_quicker = seconds / iterations < self._seconds_per_iteration
+        if iterations >= self._length or seconds > LAUNCH_SECONDS or is_quicker:
             self._seconds_per_iteration = seconds / iterations
         fitting = int(LAUNCH_SECONDS * iterations / max(seconds, 1e-9))
         if seconds > LAUNCH_SECONDS:

@@ -8,6 +8,9 @@
 
 using Mask = MASK_TYPE;  // A bit for each operation of one machine.
 
+// Kernels inline all that they call. A large function with many callers must stay apart.
+#define APART __attribute__((noinline, flatten))
+
 DEVICE Mask bit_of(int place) {
   return Mask(1) << place;
 }
@@ -134,7 +137,7 @@ class Store {
   }
 
   // Puts one operation before another of its machine.
-  bool order(const Instance& instance, int first, int second) {
+  APART bool order(const Instance& instance, int first, int second) {
     int machine = instance.machine[first];
     int base = instance.gap[machine] + 1;
     if (before[FORWARD][second] & bit_of(first - base)) {
@@ -235,7 +238,7 @@ class Store {
   }
 
   // Precedence propagation. It fails if it reaches `source`.
-  bool flow(const Instance& instance, int direction, int source) {
+  APART bool flow(const Instance& instance, int direction, int source) {
     while (!raised.is_empty()) {
       int operation = raised.take();
       Time end = head[direction][operation] + duration[operation];

@@ -134,7 +134,7 @@ class Tree {
   Decision path[PAIRS + 1];
 
   // Works the present node out from the root. If one on the way fails, that is the present one.
-  void rebuild(const Instance& instance, Time horizon) {
+  APART void rebuild(const Instance& instance, Time horizon) {
     store.for_pairs.clear();
     store.for_sets.clear();
     is_consistent = store.reset(instance, horizon) && propagate(instance, store);

@@ -208,7 +208,7 @@ class Unary {
 
 // Applies all the rules until nothing changes, the cheap one first, and says whether a schedule may
 // remain. With durations of very different sizes heads can creep, so the work is bounded.
-inline bool propagate(const Instance& instance, Store& store) {
+APART inline bool propagate(const Instance& instance, Store& store) {
   for (int left = 64 * instance.machines;; --left) {
     while (!store.for_pairs.is_empty()) {
       if (!Unary(instance, store, store.for_pairs.take()).detect_precedences()) {

@@ -14,6 +14,15 @@
 #define VECTOR_LOOP _Pragma("GCC unroll 1")
 #endif
 
+// The same, for a loop whose passes do not depend on each other.
+#if defined(BUILD_CUDA)
+#define INDEPENDENT_LOOP
+#elif defined(__clang__)
+#define INDEPENDENT_LOOP _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT_LOOP _Pragma("GCC ivdep") VECTOR_LOOP
+#endif
+
 using int64 = long long;
 using uint16 = unsigned short;
 using uint32 = unsigned int;

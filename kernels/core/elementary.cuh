@@ -30,3 +30,14 @@ DEVICE double exponential(double value) {
   }
   return series * bit_cast<double>((exponent + 1023) << 52);
 }
+
+// Whether loss < -temperature * logarithm(uniform). A double's bits give its binary logarithm to
+// within 0.087, which nearly always decides.
+DEVICE bool passes_metropolis(double loss, double temperature, double uniform) {
+  constexpr double per_bit = LOG_OF_TWO / 4503599627370496.0;
+  double most = double(bit_cast<int64>(1.0) - bit_cast<int64>(uniform)) * per_bit;
+  if (loss > temperature * (most + 0.001)) {
+    return false;
+  }
+  return loss < temperature * (most - 0.061) || loss < -temperature * logarithm(uniform);
+}

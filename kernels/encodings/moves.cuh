@@ -49,20 +49,18 @@ struct Moves {
     }
   }
 
-  // One lane visits every move, in an order that needs no division.
+  static constexpr int longest_run = 64;
+
+  // One lane calls visit(length, move_of) for runs of like moves, which a CPU can value as vectors.
   template <typename Visit>
-  DEVICE static void for_each(const Solution& solution, Visit visit) {
-    if constexpr (is_symmetric) {
-      for (int gap = 1; gap < GENES; ++gap) {
-        for (int i = 0; i < GENES - gap; ++i) {
-          visit(Move{i, i + gap});
-        }
-      }
-    } else {
-      for (int i = 0; i < GENES; ++i) {
-        for (int offset = 1; offset <= partners; ++offset) {
-          visit(of(solution, i, offset));
-        }
+  DEVICE static void for_each_run(const Solution& solution, Visit visit) {
+    for (int offset = 1; offset <= partners; ++offset) {
+      int end = is_symmetric ? GENES - offset : GENES;
+      for (int first = 0; first < end; first += longest_run) {
+        visit(smaller(end - first, longest_run), [&](int k) {
+          return is_symmetric ? Move{first + k, first + k + offset}
+                              : of(solution, first + k, offset);
+        });
       }
     }
   }
@@ -82,7 +80,11 @@ struct Moves {
   }
 
   // Whether lanes share the making of a move. Bits cannot, since they share words.
-  static constexpr bool is_shared = kind == Kind::reverse && !IS_BITS;
+#if IS_BITS
+  static constexpr bool is_shared = false;
+#else
+  static constexpr bool is_shared = kind == Kind::reverse;
+#endif
 
   DEVICE static void reverse(const Team& team, Solution& solution, Move move) {
     team.for_each((move.to - move.from + 1) / 2, [&](int k) {

@@ -104,9 +104,7 @@ struct Strategy {
       return turn.judge.rank(after) <= turn.judge.rank(before);
     }
     if constexpr (acceptance == Acceptance::metropolis) {
-      // No uniform number here has a logarithm below -37.
-      return change <= 0 ||
-             (change < 37 * temperature && change < -temperature * logarithm(stream.uniform()));
+      return change <= 0 || passes_metropolis(change, temperature, stream.uniform());
     } else if constexpr (acceptance == Acceptance::threshold) {
       return change <= temperature;
     } else {

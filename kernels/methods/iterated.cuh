@@ -86,6 +86,7 @@ struct Strategy {
     double temperature =
         cooled(settings.first_temperature, settings.last_temperature, turn.fraction);
     double chance = turn.random(next_iteration, Purpose::select).stream().uniform();
-    return turn.judge.loss(score) - turn.judge.loss(incumbent) < -temperature * logarithm(chance);
+    return passes_metropolis(turn.judge.loss(score) - turn.judge.loss(incumbent), temperature,
+                             chance);
   }
 };

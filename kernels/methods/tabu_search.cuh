@@ -84,7 +84,7 @@ struct TabuSearch {
     Cost present = rank(turn, walk.score(), 0);
     auto is_tabu = [&](int attribute) { return memory.until[attribute] > clock; };
     Shortlist<CANDIDATES> list;
-    walk.for_each_move<true>(turn.team, turn.instance, subset, [&](Move move, Score score) {
+    auto consider = [&](Move move, Score score) {
       ++turn.evaluations;
       Cost value = rank(turn, score, 0);
       if (!list.may_take(value)) {
@@ -98,7 +98,13 @@ struct TabuSearch {
           (cost_of(score) < aspiration || !walk.any_created(turn.instance, move, is_tabu))) {
         list.add(candidate);
       }
-    });
+    };
+    auto passes = [&](Score best, int count) {
+      bool is_hopeless = !list.may_take(rank(turn, best, 0));
+      turn.evaluations += is_hopeless ? count : 0;
+      return is_hopeless;
+    };
+    walk.for_each_move<true>(turn.team, turn.instance, subset, consider, passes);
     return list.draw(turn.team, settings.greed, random);
   }
 

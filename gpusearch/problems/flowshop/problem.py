@@ -135,7 +135,7 @@ class FlowShop(Classic):
         # A path has this many operations. A sweep may count one job twice.
         ceiling = 1 + int(np.sort(times, axis=None)[-(jobs + machines - 1) :].sum())
         largest = max(ceiling + int(times.max(axis=0).sum()) + int(times.max()), jobs)
-        lists = "home", "stays", "passed_end", "carried_end", "longest", "best", "place"
+        by_lane = working(BATCH, largest)
         return {
             **read_snippets("problems/classic/flowshop.snippets"),
             "data": {"duration": np.stack([times, times[:, ::-1]]), "ceiling": ceiling},
@@ -143,14 +143,14 @@ class FlowShop(Classic):
             "cache": {"span": working((2, jobs + 1, machines + 1), largest)},
             "shared": {
                 **dict.fromkeys(("passed", "carried"), working((machines, BATCH), largest)),
-                **dict.fromkeys(lists, working(BATCH, largest)),
+                **dict.fromkeys(("ahead", "best", "place"), by_lane),
             },
         }
 
     def _tuning(self) -> Tuning:
         mean = max(float(self._durations.mean()), 1e-3)
         temperature = mean * 0.1, mean * 0.02
-        return {"ils": {"kick": (2, 4), "temperature": temperature, "patience": LARGEST_COUNT}}
+        return {"ils": {"kick": (4, 8), "temperature": temperature, "patience": LARGEST_COUNT}}
 
     def _rows(self, solution: Solution) -> list[dict[str, Any]]:
         starts, times = self.start_times(solution), self._durations.tolist()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
 from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import Classic, Tuning, working
+from gpusearch.problems.classic import Classic, working
 from gpusearch.problems.encoding import Number
 from gpusearch.problems.maxcut.entries import (
     Entries,
@@ -100,9 +100,6 @@ class Quadratic(Classic):
             },
             "cache": {"field": working(self._space.n, largest)},
         }
-
-    def _tuning(self) -> Tuning:
-        return {}
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         entries = self._entries

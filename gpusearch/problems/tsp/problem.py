@@ -134,7 +134,7 @@ class TSP(Classic):
     def _tuning(self) -> Tuning:
         cities = np.arange(self._space.n)[:, None]
         typical = float(self._metric.between(cities, self._metric.nearest[:, :2]).mean()) or 1.0
-        temperature = typical * 0.3, typical * 0.03
+        temperature = typical, typical * 0.08
         return {"ils": {"kick": 1, "temperature": temperature, "patience": LARGEST_COUNT}}
 
     def _rows(self, solution: Solution) -> list[dict[str, Any]]:

@@ -54,9 +54,9 @@ class Walk {
 
   // Calls visit(move, score) once for each move of a subset, on some lane. The score means nothing
   // unless `valued`.
-  template <bool valued, typename Visit>
-  DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset,
-                            Visit visit) {
+  template <bool valued, typename Visit, typename Passes = NeverPasses>
+  DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset, Visit visit,
+                            Passes = {}) {
     int groups =
         neighborhood == Neighborhood::n1 ? instance.slots - 1 : groups_per_block * block_count;
     auto is_wanted = [&](Move move) {

@@ -22,7 +22,7 @@ struct SharedWork {
   DEVICE void each(int rows, int columns, Body body) const {
     if constexpr (Team::lanes == 1) {
       for (int row = 0; row < rows; ++row) {
-        VECTOR_LOOP
+        INDEPENDENT_LOOP
         for (int column = 0; column < columns; ++column) {
           body(row, column);
         }

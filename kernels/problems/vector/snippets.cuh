@@ -1,6 +1,7 @@
 // What a user's snippets see: the solution, arrays and a few functions.
 #pragma once
 #ifndef BUILD_CUDA
+#define _GLIBCXX_INCLUDE_NEXT_C_HEADERS  // C's header alone: C++'s takes 0.4 s to compile.
 #include <math.h>
 #endif
 #include "core/score.cuh"

@@ -26,6 +26,7 @@ class Walk {
                            : smaller<int64>(int64(GENES + 1) * (VALUES + 1), 8191 + 3LL * GENES);
 
   DEVICE void load(const Team& team, const Instance& instance, const Solution& source) {
+    team.once([&] { state.cache._end = 0; });  // It is saved, so it must not hold stale bytes.
     team.copy(state.solution, source);
     rebuild(team, instance);
   }
@@ -137,23 +138,23 @@ class Walk {
   DEVICE void choose_moves(const Team&, const Instance&, Random&) {}
 
   // Calls visit(move, score) once for each move of a subset, on some lane. The score means nothing
-  // unless `valued`. With as many subsets as genes, each has the moves of one gene.
-  template <bool valued, typename Visit>
-  DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset,
-                            Visit visit) {
-    auto look_at = [&](Move move) {
+  // unless `valued`. With as many subsets as genes, each has the moves of one gene. It may leave
+  // out a run of moves if passes(best score among them, their number) says so.
+  template <bool valued, typename Visit, typename Passes = NeverPasses>
+  DEVICE void for_each_move(const Team& team, const Instance& instance, Subset subset, Visit visit,
+                            Passes passes = {}) {
+    if constexpr (Team::lanes == 1 && valued && is_plain) {
+      if (subset.count == 1) {
+        return screen_moves(instance, visit, passes);
+      }
+    }
+    team.for_each((moves - subset.index + subset.count - 1) / subset.count, [&](int i) {
+      Move move = move_at(instance, subset.index + int64(i) * subset.count);
       bool is_void = is_idle(move);
       Score score = valued && !is_void ? score_after(instance, move, is_void) : Score{};
       if (!is_void) {
         visit(move, score);
       }
-    };
-    if (Team::lanes == 1 && !HAS_MOVE_AT && subset.count == 1) {
-      Neighbors::for_each(state.solution, look_at);
-      return;
-    }
-    team.for_each((moves - subset.index + subset.count - 1) / subset.count, [&](int i) {
-      look_at(move_at(instance, subset.index + int64(i) * subset.count));
     });
   }
 
@@ -200,6 +201,28 @@ class Walk {
  private:
   Saved state;
   user::Shared shared;
+
+  // Whether every move does something, and is worth an integer that a delta gives.
+  static constexpr bool is_plain = HAS_DELTA && !is_floating<Value> && !CONSTRAINED &&
+                                   !HAS_REPAIR && !HAS_MOVE_AT &&
+                                   (IS_PERMUTATION || kind != Kind::swap);
+
+  template <typename Visit, typename Passes>
+  DEVICE void screen_moves(const Instance& instance, Visit visit, Passes passes) {
+    Neighbors::for_each_run(state.solution, [&](int length, auto move_of) {
+      Value values[Neighbors::longest_run];
+      Value best = MAXIMIZE ? -LARGEST_INT64 : LARGEST_INT64;
+      for (int k = 0; k < length; ++k) {
+        values[k] = objective_after(instance, move_of(k));
+        best = MAXIMIZE ? larger(best, values[k]) : smaller(best, values[k]);
+      }
+      if (!passes(Score{best, 0}, length)) {
+        for (int k = 0; k < length; ++k) {
+          visit(move_of(k), Score{values[k], 0});
+        }
+      }
+    });
+  }
 
   DEVICE static bool is_none(Move move) {
     return moves == 0 || (HAS_MOVE_AT && move.from < 0);

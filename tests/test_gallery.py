@@ -1,0 +1,28 @@
+"""The gallery runs on the public interface, with its hooks checked."""
+
+import re
+import runpy
+
+import pytest
+
+from tests.support import ROOT
+
+FILES = sorted((ROOT / "experiments" / "gallery").glob("*.py"))
+# What a brief run must print, with a range for the number in brackets.
+EXPECTED = {
+    "bisection": (r"graphs: ours (\S+),", 150, 215),  # A random split cuts 310.
+    "frequencies": (r"252 +(\S+)", 80, 400),
+    "noising_tour": (r"in turn +(\S+)", 10, 11.5),
+    "pallet": (r"positions: ours (\d+)", 118, 118),
+    "quantization": (r"ours (\S+),", 0.16, 0.21),
+    "tool_switching": (r"tabu search +(\S+)", 170, 235),
+    "turbine": (r" 7 +(\S+)", 2.73179, 2.73179),
+}
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+def test_a_brief_run(path, capsys):
+    assert not re.search(r"from gpusearch|import gpusearch\.|\._[a-z]", path.read_text())
+    runpy.run_path(path)["main"](brief=True)
+    pattern, least, most = EXPECTED[path.stem]
+    assert least <= float(re.search(pattern, capsys.readouterr().out)[1]) <= most
