@@ -4,11 +4,8 @@ import csv
 import json
 import os
 import re
-import statistics
 import subprocess
 import sys
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +13,6 @@ import gpusearch as gs
 
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
 REPEATS = 9
-ONE_CORE: list[object] = ["jobshop", "ta21", "--backend", "cpu", "--threads", 1, "--time", 1.5]
-ONE_CORE += ["--population", 12]
 
 
 def data_folder(problem: str) -> Path:
@@ -66,25 +61,3 @@ def solve(*arguments: object, ranks: int = 1, **environment: str) -> dict[str, A
         sys.exit(run.stderr)
     result: dict[str, Any] = json.loads(run.stdout)
     return result
-
-
-def rate(result: dict[str, Any]) -> float:
-    return float(result["total_iterations"] / result["seconds"])
-
-
-def compare_with_one_core(label: str, on_two: Callable[[], dict[str, Any]]) -> None:
-    """Prints the gain from a second core, and as its ceiling that of two unconnected runs.
-
-    The three are measured in turn, so that a noisy spell does not favour any.
-    """
-    singles, gains, ceilings = [], [], []
-    with ThreadPoolExecutor(2) as pool:
-        for _ in range(REPEATS):
-            singles.append(rate(solve(*ONE_CORE)))
-            gains.append(rate(on_two()) / singles[-1])
-            ceilings.append(sum(pool.map(lambda _: rate(solve(*ONE_CORE)), range(2))) / singles[-1])
-    single, gain, ceiling = map(statistics.median, (singles, gains, ceilings))
-    print(
-        f"{single:,.0f} moves a second on one core; two unconnected runs {ceiling:.2f} times that"
-    )
-    print(f"{label}: {gain:.2f} times (from {min(gains):.2f} to {max(gains):.2f})")

@@ -1,4 +1,4 @@
-"""Moves a second, start-up time, the delay after Ctrl-C, and memory, on the cpu backend."""
+"""Start-up time, the delay after Ctrl-C, and memory, on the cpu backend."""
 
 import os
 import signal
@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import GPUSEARCH, ONE_CORE, REPEATS, compare_with_one_core, solve
+from common import GPUSEARCH, REPEATS, solve
 
 
 def overhead(cache: str) -> float:
@@ -48,6 +48,5 @@ def delay(command: list[str]) -> float:
 
 
 if __name__ == "__main__":
-    compare_with_one_core("two threads", lambda: solve(*ONE_CORE, "--threads", 2))
     start_up()
     large_shop()

@@ -56,12 +56,15 @@ def main() -> None:
         )
 
     print("table variant  tasks processors digits |  moves  deviation  1e8 ΔT optimal | printed")
-    for row in rows:
+    # With many digits, a list of 9 lets our search circle, so those cases are run with 15 too.
+    longer = [row | {"length": "15"} for row in rows if row["table"] != "6"]
+    for row in rows + longer:
         recipe = {name: int(row[name]) for name in ("tasks", "processors", "digits") if row[name]}
         method = variant(row["variant"], int(row["length"]))
         moves, deviation, error, hits = measure(method, durations=row["durations"], **recipe)
         print(
-            f"{row['table']:>5} {row['variant']:>7} {row['tasks']:>6} {row['processors']:>10}"
+            f"{row['table']:>5} {row['variant']:>4} {row['length']:>2}"
+            f" {row['tasks']:>6} {row['processors']:>10}"
             f" {row['digits']:>6} | {moves:6.0f} {deviation:10.0f} {error:7.1f} {hits:7} |"
             f" {row['moves']:>6} {row['error']:>4}",
             flush=True,

@@ -1,10 +1,12 @@
 """GPU-parallel population search. The names below are the whole public interface."""
 
-from gpusearch import difficulty, theory
+from gpusearch import analysis, difficulty, plots, theory
+from gpusearch.analysis.loading import load
+from gpusearch.analysis.runs import Runs
 from gpusearch.api import generate, read, replay, resume, solve
 from gpusearch.cluster.world import watch_for_early_failure
 from gpusearch.errors import GpusearchError, InputError
-from gpusearch.log.run import Run, load
+from gpusearch.log.run import Run
 from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.core import Core
 from gpusearch.methods.critical_event import CriticalEvent
@@ -34,6 +36,8 @@ from gpusearch.problems.tsp.problem import TSP
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.spaces import Bits, Integers, Permutation
 from gpusearch.result import Progress, Result
+from gpusearch.studies.api import study
+from gpusearch.table import Table
 from gpusearch.version import __version__
 
 __all__ = [
@@ -71,19 +75,24 @@ __all__ = [
     "Result",
     "Rule",
     "Run",
+    "Runs",
     "SetPartitioning",
+    "Table",
     "Tabu",
     "Tardiness",
     "Thesen",
     "Wedelin",
     "__version__",
+    "analysis",
     "difficulty",
     "generate",
     "load",
+    "plots",
     "read",
     "replay",
     "resume",
     "solve",
+    "study",
     "theory",
 ]
 

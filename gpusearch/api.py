@@ -73,7 +73,7 @@ def solve(
     `migration`, `horizon` and `checkpoint` are the sections of the same names, as dictionaries.
     `start` is a solution, a list of them, a result, a file or a job shop's start rule. `callback`
     gets a `Progress` after every launch, and stops the run by returning true. `progress` defaults
-    to showing on a terminal.
+    to showing on a terminal or in a notebook.
 
     Under `mpiexec` or `srun`, or given a `communicator`, every rank must make this call, and each
     gets the same result.

@@ -38,21 +38,14 @@ class Config:
         self._from_file: set[str] = set()
         if path is not None:
             self._text = read_text(path)
-            try:
-                self.update(tomllib.loads(self._text.content))
-            except tomllib.TOMLDecodeError as error:
-                raise self._text.error(None, f"not valid TOML: {error}") from None
+            self.update(parse_toml(self._text))
             self._from_file = set(self._values)
 
     def update(self, values: Mapping[str, Any]) -> "Config":
         """None means not given. A section is merged key by key."""
-        for name, value in values.items():
-            if isinstance(value, Mapping):
-                self.update({f"{name}.{key}": item for key, item in value.items()})
-            elif value is not None:
-                key = "migration.topology" if name == "topology" else name
-                self._values[key] = value
-                self._from_file.discard(key)
+        for key, value in flattened(values).items():
+            self._values[key] = value
+            self._from_file.discard(key)
         return self
 
     def assign(self, assignments: Iterable[str]) -> "Config":
@@ -126,6 +119,25 @@ class Config:
                 hint = "name a method or preset with `method`, and give its parameters by bare name"
                 raise InputError(f"unknown option {key!r}; {hint}").about(key)
             raise unknown("option", key, known + sectioned).about(key)
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """By full name, as in `migration.interval`, and without those that are None."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping):
+            flat |= flattened(value, f"{key}.")
+        elif value is not None:
+            flat["migration.topology" if key == "topology" else key] = value
+    return flat
+
+
+def parse_toml(text: Text) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text.content)
+    except (ValueError, RecursionError) as error:
+        raise text.error(None, f"not valid TOML: {error}") from None
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

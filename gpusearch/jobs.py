@@ -18,7 +18,7 @@ from gpusearch.problems.vector.script import run_script
 from gpusearch.proving import prepare_proof
 from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output, reaches
 from gpusearch.run.driver import Context, Outcome, Plan, execute
-from gpusearch.run.setup import resolve
+from gpusearch.run.setup import check_migration, resolve
 from gpusearch.settings import Aim, Budget, Files, Machine, Settings
 from gpusearch.solutions import start_genotypes, start_rule
 
@@ -57,6 +57,21 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
             claim = claim_log(files.log, context.world, context.reporter.note, files.overwrite)
             folder = stack.enter_context(claim)
         return run(Plan(problem, settings, starts, folder, rule=rule), context)
+
+
+def check_run(problem: BaseProblem, config: Config, ranks: int) -> Settings:
+    """Finds all mistakes that do not depend on the hardware, for a run that is made later."""
+    with config.blame():
+        config.group(Machine)
+        given = config.settings(problem._default_method)
+        settings = resolve(problem, given)
+        if config.group(Aim).prove:
+            prepare_proof(problem, given)
+        if not start_rule(problem, config.get("start")):
+            start_genotypes(problem, config.get("start"))
+        if population := settings.start.population:
+            check_migration(settings, settings.start.islands or 1, population, ranks)
+    return settings
 
 
 def resume_run(

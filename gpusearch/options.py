@@ -94,7 +94,10 @@ def _describe_type(kind: Any) -> str:
         )
         return " or ".join(map(_describe_type, parts))
     if origin is tuple:
-        return "a list of pairs" if parts[-1] is ... else f"a pair of {_TYPE_NAMES[parts[0]][2:]}s"
+        if parts[-1] is not ...:
+            return f"a pair of {_TYPE_NAMES[parts[0]][2:]}s"
+        is_nested = typing.get_origin(parts[0]) is tuple
+        return "a list of pairs" if is_nested else f"a list, each {_describe_type(parts[0])}"
     return _TYPE_NAMES[kind]
 
 

@@ -5,12 +5,14 @@ import functools
 import io
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+from gpusearch.display import facts_as_html, facts_as_text
 from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
 from gpusearch.files.writing import check_writable, write_whole
@@ -80,7 +82,7 @@ class Result:
         path = checked_output(path, SOLUTION_SUFFIXES + PICTURE_SUFFIXES)
         suffix = path.suffix.lower()
         if suffix in PICTURE_SUFFIXES:
-            write_whole(path, self._picture(suffix))
+            save_picture(path, self._problem._figure_size(), self.plot)
             return
         rows = self._problem._rows(self.solution)
         if suffix == ".csv":
@@ -88,17 +90,13 @@ class Result:
         else:
             write_whole(path, (json.dumps({**self.to_dict(), "rows": rows}) + "\n").encode())
 
-    def _picture(self, suffix: str) -> bytes:
-        from matplotlib.figure import Figure
-
-        # Without pyplot, no window opens and no display is needed.
-        figure = Figure(figsize=self._problem._figure_size(), layout="constrained")
-        self.plot(figure.add_subplot())
-        content = io.BytesIO()
-        figure.savefig(content, format=suffix[1:], dpi=150)
-        return content.getvalue()
-
     def __repr__(self) -> str:
+        return facts_as_text(self._facts())
+
+    def _repr_html_(self) -> str:
+        return facts_as_html(self._facts())
+
+    def _facts(self) -> list[tuple[str, Any]]:
         quality = "optimal" if self.optimal else describe_gap(self, self._problem)
         quality = quality if self.feasible else "INFEASIBLE: nothing feasible was found"
         work = f"{self.iterations:,} iterations, {self.evaluations:,} evaluations"
@@ -113,7 +111,7 @@ class Result:
             "search": f"{self.seconds:.2f} s, {work}",
             "stopped by": self.stop_reason or "nothing yet: still running, or cut short",
         }
-        return "\n".join(f"{name:<11} {text}" for name, text in lines.items() if text is not None)
+        return [(name, text) for name, text in lines.items() if text is not None]
 
 
 def reaches(objective: Number, goal: Number | None, maximize: bool) -> bool:
@@ -127,6 +125,17 @@ def describe_gap(run: Progress | Result, problem: BaseProblem) -> str | None:
             excess = reference - objective if problem.maximize else objective - reference
             return f"gap {100 * excess / abs(reference):.2f}% to the {name}"
     return None
+
+
+def save_picture(path: Path, size: tuple[float, float], draw: Callable[["Axes"], object]) -> None:
+    from matplotlib.figure import Figure
+
+    # Without pyplot, no window opens and no display is needed.
+    figure = Figure(figsize=size, layout="constrained")
+    draw(figure.add_subplot())
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix.lower()[1:], dpi=150)
+    write_whole(path, content.getvalue())
 
 
 def checked_output(name: str | Path, suffixes: tuple[str, ...]) -> Path:

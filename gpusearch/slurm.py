@@ -1,12 +1,15 @@
-"""Writes SLURM batch scripts."""
+"""Writes and submits SLURM batch scripts."""
 
+import math
 import re
 import shlex
+import shutil
+import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gpusearch.errors import InputError, brief
+from gpusearch.errors import GpusearchError, InputError, brief
 
 _WALL_TIME = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d+))?(?::(\d+))?", re.ASCII)
 # SLURM may send the signal up to a minute early, so it is never asked for at the very start.
@@ -17,7 +20,8 @@ WARNING_SECONDS = 120
 class Job:
     name: str
     nodes: int
-    gpus: int  # On each node, with a task for each. With none, a node has one task.
+    ranks: int  # In all.
+    gpus: bool  # Whether each rank has one.
     cpus: int | None  # For each task.
     whole_node_gpus: bool  # Whether each task sees all of its node's GPUs.
     wall_time: str
@@ -47,17 +51,8 @@ def wall_seconds(wall_time: str) -> int:
 
 
 def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) -> str:
-    lines = [
-        "#!/bin/bash",
-        *(f"#SBATCH {line}" for line in _directives(job, restart is not None)),
-        "",
-    ]
-    if job.setup:
-        lines += ["set -e", *job.setup, "set +e", ""]
-    launch = ["srun", "--kill-on-bad-exit"]
-    launch += [f"--mpi={job.mpi}"] if job.mpi else []
-    launch += [f"--cpus-per-task={job.cpus}"] if job.cpus else []
-    launch += [sys.executable, "-m", "gpusearch"]
+    lines = _preamble(job, restart is not None)
+    launch = [*_srun(job), sys.executable, "-m", "gpusearch"]
     if restart is None:
         return "\n".join([*lines, shlex.join([*launch, *arguments]), ""])
     log = shlex.quote(restart.log)
@@ -86,21 +81,68 @@ def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) ->
     )
 
 
+def write_array_script(job: Job, command: Sequence[str], tasks: int, runs: int) -> str:
+    """The array's tasks share out the runs. The command takes a run's number, from 1."""
+    return "\n".join(
+        [
+            *_preamble(job, requeues=True),
+            "failed=0",
+            f'for run in $(seq "$SLURM_ARRAY_TASK_ID" {tasks} {runs}); do',
+            f'  {shlex.join([*_srun(job), *command])} "$run"',
+            "  status=$?",
+            "  # The signal stopped a search (3), or came while Python was starting (138).",
+            '  if [ "$status" -eq 3 ] || [ "$status" -eq 138 ]; then',
+            '    scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"',
+            "    exit 3",
+            "  fi",
+            '  [ "$status" -eq 0 ] || failed=1',
+            "done",
+            'exit "$failed"',
+            "",
+        ]
+    )
+
+
+def check_sbatch() -> None:
+    if shutil.which("sbatch") is None:
+        raise GpusearchError("sbatch is not on the path; --dry-run prints the script instead")
+
+
+def submit(script: str) -> None:
+    submitted = subprocess.run(["sbatch"], input=script, capture_output=True, text=True)
+    if submitted.returncode != 0:
+        raise GpusearchError(f"SLURM refused the job: {submitted.stderr.strip()}")
+    print(submitted.stderr, end="", file=sys.stderr)
+    print(submitted.stdout, end="")
+
+
+def _preamble(job: Job, requeues: bool) -> list[str]:
+    lines = ["#!/bin/bash", *(f"#SBATCH {line}" for line in _directives(job, requeues)), ""]
+    return [*lines, "set -e", *job.setup, "set +e", ""] if job.setup else lines
+
+
+def _srun(job: Job) -> list[str]:
+    launch = ["srun", "--kill-on-bad-exit"]
+    launch += [f"--mpi={job.mpi}"] if job.mpi else []
+    return launch + ([f"--cpus-per-task={job.cpus}"] if job.cpus else [])
+
+
 def _directives(job: Job, requeues: bool) -> list[str]:
     warning = min(WARNING_SECONDS, wall_seconds(job.wall_time) // 4)
+    per_node = math.ceil(job.ranks / job.nodes)
     options: dict[str, object] = {
         "job-name": job.name,
         "partition": job.partition,
         "account": job.account,
         "time": job.wall_time,
         "nodes": job.nodes,
-        "ntasks-per-node": max(job.gpus, 1),
+        "ntasks": job.ranks,
+        "ntasks-per-node": per_node,
         "cpus-per-task": job.cpus,
         "signal": f"USR1@{warning}",
     }
     if job.gpus:
-        options |= {"gres": f"gpu:{job.gpus}"} if job.whole_node_gpus else {"gpus-per-task": 1}
-        options["ntasks"] = job.nodes * job.gpus
+        options |= {"gres": f"gpu:{per_node}"} if job.whole_node_gpus else {"gpus-per-task": 1}
     lines = [
         f"--{name}={_quote(str(value))}" for name, value in options.items() if value is not None
     ]

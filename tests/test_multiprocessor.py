@@ -254,8 +254,10 @@ def test_a_probabilistic_move_follows_equation_two():
     assert shares == pytest.approx(weights / weights.sum(), abs=0.025)
 
 
-def test_tgr_needs_about_as_many_moves_as_in_the_paper():
-    problem = gs.generate("multiprocessor", tasks=9000, processors=450, seed=1)
+@pytest.mark.parametrize("seed", range(6))
+def test_tgr_needs_about_as_many_moves_as_in_the_paper(seed):
+    """If ties always went to the same processors, it would stall on half of these."""
+    problem = gs.generate("multiprocessor", tasks=9000, processors=450, seed=seed)
     result = gs.solve(problem, "tgr", population=1, iterations=20_000, seed=1, log="run.h5")
     assert (result.objective, result.optimal) == (20_000, True)
     assert 1000 < gs.load("run.h5").improvements["iteration"][-1] < 5000

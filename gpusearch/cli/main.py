@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gpusearch.cli import doctor, instances, search, submit
+from gpusearch.cli import doctor, instances, search, studies, submit
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.world import is_silenced
 from gpusearch.errors import exit_status, explain
@@ -18,7 +18,9 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.command()(search.solve)
 app.command()(search.resume)
 app.command()(search.replay)
-app.command()(search.show)
+app.command()(studies.study)
+app.command()(studies.show)
+app.command()(studies.plot)
 app.command()(instances.check)
 app.command()(instances.generate)
 app.command(context_settings={"allow_interspersed_args": False})(submit.submit)

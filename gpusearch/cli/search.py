@@ -1,4 +1,4 @@
-"""The commands that run a search, or show one."""
+"""The commands that run a search."""
 
 import functools
 import json
@@ -13,7 +13,6 @@ from gpusearch import jobs
 from gpusearch.cli import flags
 from gpusearch.cli.instances import read_instance
 from gpusearch.config import Config, parse_value
-from gpusearch.log.run import load
 from gpusearch.run.driver import Context, Outcome
 from gpusearch.run.report import make_reporter
 from gpusearch.run.signals import catch_signals
@@ -91,12 +90,6 @@ def replay(
 ) -> None:
     """Repeat a logged run from its start, and check that it ends alike."""
     _run(functools.partial(jobs.replay_run, Path(run).expanduser(), None), locals())
-
-
-def show(run: flags.LogFile, as_json: flags.Json = False) -> None:
-    """Summarise a log, even while it is being written."""
-    loaded = load(run)
-    print(json.dumps(loaded.result.to_dict()) if as_json else loaded)
 
 
 def configure(given: Mapping[str, Any]) -> Config:

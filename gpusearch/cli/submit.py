@@ -1,8 +1,5 @@
 """Submits a run to SLURM."""
 
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,12 +9,11 @@ from gpusearch import slurm
 from gpusearch.cli.instances import read_instance
 from gpusearch.cli.search import configure
 from gpusearch.config import Config
-from gpusearch.errors import GpusearchError, InputError
+from gpusearch.errors import InputError
 from gpusearch.files.writing import check_writable, write_whole
-from gpusearch.jobs import check_outputs
+from gpusearch.jobs import check_outputs, check_run
 from gpusearch.log.folder import refuse_existing
 from gpusearch.log.reader import read_log
-from gpusearch.run.setup import check_migration, resolve
 from gpusearch.settings import Files, Machine
 
 
@@ -51,7 +47,8 @@ def submit(
     job = slurm.Job(
         name=name,
         nodes=nodes,
-        gpus=gpus,
+        ranks=nodes * max(gpus, 1),
+        gpus=gpus > 0,
         cpus=cpus,
         whole_node_gpus=gres,
         wall_time=wall_time,
@@ -66,19 +63,14 @@ def submit(
     if dry_run:
         print(text, end="")
         return
-    if shutil.which("sbatch") is None:
-        raise GpusearchError("sbatch is not on the path; --dry-run prints the script instead")
+    slurm.check_sbatch()
     if script:
         path = Path(script).expanduser()
         check_writable(path)
         if path.exists():
             raise InputError(f"{script} exists; choose another name")
         write_whole(path, text.encode())
-    submitted = subprocess.run(["sbatch"], input=text, capture_output=True, text=True)
-    if submitted.returncode != 0:
-        raise GpusearchError(f"SLURM refused the job: {submitted.stderr.strip()}")
-    print(submitted.stderr, end="", file=sys.stderr)
-    print(submitted.stdout, end="")
+    slurm.submit(text)
 
 
 def _check_command(
@@ -116,12 +108,7 @@ def _check_command(
 def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> None:
     files = config.group(Files)
     problem = read_instance(given["problem"], given["instance"], config)
-    with config.blame():
-        settings = resolve(problem, config.settings(problem._default_method))
-        if population := settings.start.population:
-            check_migration(
-                settings, settings.start.islands or 1, population, job.nodes * max(job.gpus, 1)
-            )
+    settings = check_run(problem, config, job.ranks)
     check_outputs(files, *filter(None, (given["problem"], given["instance"])))
     if files.log:
         check_writable(Path(files.log).expanduser())

@@ -7,6 +7,8 @@ from gpusearch.backends import host
 from gpusearch.cluster.launcher import cores_per_task, find_launcher
 from gpusearch.cluster.world import World
 
+SLOT = "GPUSEARCH_SLOT"  # As in 0/4: the first of four runs that a study makes side by side.
+
 
 @dataclass(frozen=True)
 class Placement:
@@ -28,6 +30,10 @@ def place(world: World) -> Placement:
         return Placement(
             _within_limits(threads, launcher.local_tasks), position, launcher.local_tasks
         )
+    if world.size == 1 and SLOT in os.environ:
+        position, slots = map(int, os.environ[SLOT].split("/"))
+        threads = _share(len(own[0]), slots, slots - 1)  # Alike for all, so that times compare.
+        return Placement(_within_limits(threads, slots), position, slots)
     rivals = [rank for rank, (cores, _) in enumerate(node) if cores & own[0]]
     threads = _share(len(own[0]), len(rivals), rivals.index(position))
     gpu_position = sum(visible == own[1] for _, visible in node[:position])

@@ -5,25 +5,15 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from gpusearch.difficulty.markov import CLOSER, FARTHER
+from gpusearch.plots.style import COLORS, axes
 
-BLUE, RED = "#4477AA", "#EE6677"  # From Paul Tol's scheme for colour-blind readers.
+BLUE, RED = COLORS[:2]
 DISTANCE = "distance to the nearest optimal schedule"
 LEAST_VISITS = 50  # The paper's threshold for trusting a state's chances.
 
 
-def _axes(ax: Axes | None, across: str, up: str) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.figure(figsize=(6, 4), layout="constrained").add_subplot()
-    ax.set_xlabel(across, parse_math=False)
-    ax.set_ylabel(up)
-    ax.spines[["top", "right"]].set_visible(False)
-    return ax
-
-
 def distances(ax: Axes | None, firsts: NDArray[np.int64], visits: NDArray[np.int64]) -> Axes:
-    ax = _axes(ax, DISTANCE, "share of schedules")
+    ax = axes(ax, DISTANCE, "share of schedules")
     for counts, label, color in ((firsts, "local optima", RED), (visits, "during search", BLUE)):
         ax.stairs(counts / counts.sum(), np.arange(len(counts) + 1) - 0.5, label=label, color=color)
     ax.legend(frameon=False)
@@ -31,7 +21,7 @@ def distances(ax: Axes | None, firsts: NDArray[np.int64], visits: NDArray[np.int
 
 
 def transitions(ax: Axes | None, counts: NDArray[np.int64]) -> Axes:
-    ax = _axes(ax, DISTANCE, "chance of moving closer")
+    ax = axes(ax, DISTANCE, "chance of moving closer")
     for gradient, label, color in ((CLOSER, "closer", BLUE), (FARTHER, "farther", RED)):
         visits = counts[:, gradient].sum(axis=1)
         known = np.flatnonzero(visits >= LEAST_VISITS)
@@ -44,7 +34,7 @@ def transitions(ax: Axes | None, counts: NDArray[np.int64]) -> Axes:
 
 
 def predicted_costs(ax: Axes | None, costs: NDArray[np.float64], mean: float) -> Axes:
-    ax = _axes(ax, f"first {DISTANCE}", "moves to an optimal schedule")
+    ax = axes(ax, f"first {DISTANCE}", "moves to an optimal schedule")
     ax.plot(costs, color=BLUE, label="Markov chain")
     ax.axhline(mean, color=RED, linestyle="--", label="mean of the trials")
     ax.set(xlim=(0, None), ylim=(0, None))
@@ -60,7 +50,7 @@ def regression(
     label: str,
     fit: float,
 ) -> Axes:
-    ax, ends = _axes(ax, label, "search cost in moves"), np.array([x.min(), x.max()])
+    ax, ends = axes(ax, label, "search cost in moves"), np.array([x.min(), x.max()])
     line = np.polyval(np.polyfit(x, y, 1), ends)
     ax.plot(10**x if logarithmic else x, 10**y, ".", color=BLUE, markersize=4)
     ax.plot(10**ends if logarithmic else ends, 10**line, color=RED, label=f"r² = {fit:.3f}")

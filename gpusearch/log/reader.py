@@ -25,14 +25,14 @@ STALE_RETRIES = 8
 
 
 def read_log(path: Path, with_state: bool = False) -> Contents:
-    return _read(path, FORMAT, lambda file: _contents(file, with_state))
+    return read_part(path, FORMAT, lambda file: _contents(file, with_state))
 
 
 def read_shard(path: Path, rows: slice) -> dict[str, NDArray[Any]]:
-    return _read(path, SHARD_FORMAT, lambda file: _state(file, rows))
+    return read_part(path, SHARD_FORMAT, lambda file: _state(file, rows))
 
 
-def _read(path: Path, kind: str, extract: Callable[[Any], Value]) -> Value:
+def read_part(path: Path, kind: str, extract: Callable[[Any], Value]) -> Value:
     """On NFS, a file that another node replaces goes stale under its reader, who starts again."""
     for attempt in range(STALE_RETRIES + 1):
         try:

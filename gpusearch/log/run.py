@@ -2,15 +2,22 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.display import facts_as_html, facts_as_text
+from gpusearch.errors import unknown
 from gpusearch.log.reader import read_log
 from gpusearch.problems.base import BaseProblem
 from gpusearch.result import Result
+from gpusearch.table import Table
 
+if TYPE_CHECKING:
+    import pandas
+
+TABLES = ("history", "improvements", "migrations")
 Columns = dict[str, NDArray[Any]]
 
 
@@ -31,7 +38,25 @@ class Run:
         """So that a run can stand for its log, as a start or to resume."""
         return str(self.path)
 
+    def table(self, name: str = "history") -> "pandas.DataFrame":
+        """A tidy table: `history` by epoch and island, `improvements` or `migrations`."""
+        if name not in TABLES:
+            raise unknown("table", name, TABLES)
+        columns: Columns = getattr(self, name)
+        if name == "history":
+            rows, islands = columns["best"].shape
+            by_row = {key: row.repeat(islands) for key, row in columns.items() if row.ndim == 1}
+            by_island = {key: cells.ravel() for key, cells in columns.items() if cells.ndim == 2}
+            columns = by_row | {"island": np.tile(np.arange(islands), rows)} | by_island
+        return Table(columns).to_pandas()
+
     def __repr__(self) -> str:
+        return facts_as_text(self._facts())
+
+    def _repr_html_(self) -> str:
+        return facts_as_html(self._facts())
+
+    def _facts(self) -> list[tuple[str, Any]]:
         settings, migration = self.settings, self.settings["migration"]
         limits = ("time", "iterations", "evaluations", "stagnation", "target")
         lines = [
@@ -65,12 +90,10 @@ class Run:
             where = f"{len(segment['ranks'])} x {segment['ranks'][0]['device']}"
             text = f"{segment['began']}, version {segment['version']}, {where}"
             lines.append(("resumed" if number else "began", text))
-        return "\n".join([repr(self.result), *(f"{name:<11} {text}" for name, text in lines)])
+        return [*self.result._facts(), *lines]
 
 
-def load(path: str | Path) -> Run:
-    """Reads a log, even while it is being written. This needs no GPU, compiler or MPI."""
-    path = Path(path).expanduser()
+def load_run(path: Path) -> Run:
     contents = read_log(path)
     history = contents.history
     return Run(

@@ -18,11 +18,14 @@ class Kind(abc.ABC):
     problem: type[BaseProblem]
     summary: str
 
-    @abc.abstractmethod
     def read(
         self, source: str, select: int | str | None, options: Mapping[str, Any]
     ) -> BaseProblem:
-        """`options` is the section `problem`."""
+        return selected(source, self.read_each(source, options), select)
+
+    @abc.abstractmethod
+    def read_each(self, source: str, options: Mapping[str, Any]) -> Sequence[BaseProblem]:
+        """All the instances there. `options` is the section `problem`."""
 
     @abc.abstractmethod
     def samples(self) -> list[BaseProblem]:
@@ -36,15 +39,12 @@ class SizedKind(Kind):
     options: type[Options]
     make: Callable[[int, Any], BaseProblem]
 
-    def read(
-        self, source: str, select: int | str | None, options: Mapping[str, Any]
-    ) -> BaseProblem:
+    def read_each(self, source: str, options: Mapping[str, Any]) -> Sequence[BaseProblem]:
         if not (source.isascii() and source.isdecimal() and len(source) < 20):
             raise InputError(
                 f"the instance of {self.problem._kind} is a number of bits, not {brief(source)}"
             )
-        made = self.make(int(source), from_section(self.options, options, "problem"))
-        return _select(source, [made], select)
+        return [self.make(int(source), from_section(self.options, options, "problem"))]
 
     def samples(self) -> list[BaseProblem]:
         return [self.make(150, self.options())]
@@ -63,25 +63,23 @@ class FileKind(Kind):
     rebuilt_names: str | None = None
     largest_file: int = LARGEST_FILE
 
-    def read(
-        self, source: str, select: int | str | None, options: Mapping[str, Any]
-    ) -> BaseProblem:
+    def read_each(self, source: str, options: Mapping[str, Any]) -> Sequence[BaseProblem]:
         """A file wins over a published name."""
         own = dataclasses.asdict(from_section(self.options, options, "problem"))
         path = Path(source).expanduser()
         if not path.is_file() and (rebuilt := self.rebuild(source)):
-            return _select(source, [rebuilt], select)
+            return [rebuilt]
         if not path.exists():
             names = f", nor one of {self.rebuilt_names}" if self.rebuilt_names else ""
             raise InputError(f"{source}: no such file{names}")
         text = read_text(source, own.pop("encoding"), self.largest_file)
-        return _select(source, self.read_all(text, **own), select)
+        return self.read_all(text, **own)
 
     def samples(self) -> list[BaseProblem]:
         return [self.generate(recipe, 1) for recipe in self.sample_recipes]
 
 
-def _select(source: str, problems: Sequence[BaseProblem], select: int | str | None) -> BaseProblem:
+def selected(source: str, problems: Sequence[BaseProblem], select: int | str | None) -> BaseProblem:
     count = len(problems)
     if select is None:
         if count == 1:

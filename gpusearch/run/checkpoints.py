@@ -47,6 +47,7 @@ class Checkpoints:
             "began": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
             "first_iteration": earlier.result.iterations if earlier else 0,
             "ranks": setup.hardware,
+            "messages": loop.messages,
         }
         self._segments = [*(earlier.segments if earlier else []), segment]
         self.failure: str | None = None  # Of the last write.

@@ -82,7 +82,9 @@ def execute(plan: Plan, context: Context) -> Outcome:
             return _from_root(plan, context, result, None)
         checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
         loop.wants_checkpoint = checkpoints.is_due
-        checkpoints.write(together=True)
+        with loop.off_the_clock():  # Like compiling, it comes before the search.
+            checkpoints.write(together=True)
+            world.broadcast(None)
         reason = _search(loop, checkpoints, context, signals, is_called_off)
         result = checkpoints.write(reason, together=True)
         return _from_root(plan, context, result, checkpoints.failure)
@@ -101,7 +103,8 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
         starts = _best_first(plan.starts, setup)[: setup.islands * search.population.size]
         places, islands = np.divmod(np.arange(len(starts)), setup.islands)
         search.population.place(islands, places, starts)
-        search.start(0)
+        with loop.recorder.stopwatch.phase("breeding"):
+            search.start(0)
     else:
         result, exactly = earlier.result, earlier.fingerprint == setup.fingerprint
         state = plan.folder.read_state(earlier, search.population.islands)

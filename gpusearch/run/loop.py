@@ -1,8 +1,9 @@
 """The run loop: short launches, grouped into epochs, until a limit is met."""
 
+import contextlib
 import dataclasses
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +83,13 @@ class Loop:
         if self._proves:
             self._bound = max(self._bound or 0, origin.bound or 0)
         self._best_cost: int | None = None
+        # For the log, and from there for the model of scaling.
+        self.messages = {
+            "launches": 0,
+            "status_bytes": np.dtype(standing_fields(population.encoding) + STATUS).itemsize,
+            "migrations": 0,
+            "migrant_bytes": migration.count * population.member.itemsize,
+        }
         self.wants_checkpoint: Callable[[], bool] = lambda: False
         self._iteration_began = self._began = time.perf_counter()
 
@@ -90,6 +98,13 @@ class Loop:
         self._summaries = self._population.summarize(DIVERSITY_SAMPLE)
         self._agree()
         self._add_row()
+
+    @contextlib.contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        began, spent = time.perf_counter(), dict(self.recorder.stopwatch.seconds)
+        yield
+        self._began += time.perf_counter() - began
+        self.recorder.stopwatch.seconds = spent
 
     def reason_to_stop(self) -> str | None:
         reason = self.limits.reason(self.progress, self._last_improvement, self.steps)
@@ -105,6 +120,7 @@ class Loop:
         return bool(self._ranks["saw_nan"].any())
 
     def launch(self) -> None:
+        self.messages["launches"] += 1
         boundary = self._epochs.next_end(self._iteration)
         length = int(self._ranks["iterations_next"].min())
         with self.recorder.stopwatch.phase("search"):
@@ -181,6 +197,7 @@ class Loop:
             self._summaries = self._population.summarize(sample)
 
     def _migrate(self, round_number: int) -> None:
+        self.messages["migrations"] += 1
         migrants = self._migrator.migrate(round_number, self._iteration)
         if pooled := self.coordination.trade(self._own_best):
             own = self._population.islands

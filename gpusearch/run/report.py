@@ -1,15 +1,11 @@
 """Progress and messages, on standard error."""
 
 import sys
-import time
-from typing import TYPE_CHECKING
 
+from gpusearch.display import Bar, NotebookBar, duration, live_bar
 from gpusearch.problems.base import BaseProblem
 from gpusearch.result import Progress, describe_gap
 from gpusearch.settings import Budget
-
-if TYPE_CHECKING:
-    import rich.progress
 
 
 class Reporter:
@@ -56,7 +52,7 @@ class Reporter:
             f"{_compact(rate)} iterations/s",
         ]
         if share := self._share_done(progress):
-            parts.append(f"{_duration(seconds * (1 - share) / share)} left")
+            parts.append(f"{duration(seconds * (1 - share) / share)} left")
         return ", ".join(filter(None, parts))
 
 
@@ -76,45 +72,34 @@ class LineReporter(Reporter):
 
 
 class LiveReporter(LineReporter):
-    """One line that redraws itself on a terminal."""
+    """One line that redraws itself."""
 
-    _display: "rich.progress.Progress | None" = None
+    def __init__(self, make_bar: type[Bar]) -> None:
+        super().__init__()
+        self._make_bar = make_bar
+
+    def note(self, text: str) -> None:
+        if self._make_bar is not NotebookBar:  # There, every run would leave a red box.
+            super().note(text)
 
     def begin(self, problem: BaseProblem, budget: Budget, progress: Progress) -> None:
-        from rich import console
-        from rich import progress as bars
-
         super().begin(problem, budget, progress)
-        self._display = bars.Progress(
-            bars.BarColumn(bar_width=None),
-            bars.TextColumn("{task.description}", markup=False),
-            console=console.Console(stderr=True),
-            auto_refresh=False,
-            transient=True,
-            redirect_stdout=False,
-        )
-        self._task = self._display.add_task("", total=1)
-        self._due = 0
-        self._display.start()
+        self._bar = self._make_bar()
 
     def update(self, progress: Progress) -> None:
-        if self._display and time.monotonic() >= self._due:
-            self._due = time.monotonic() + 0.2
-            done = self._share_done(progress)
-            text = self._describe(progress)
-            self._display.update(self._task, completed=done, description=text, refresh=True)
+        if self._bar.is_due:
+            self._bar.show(self._share_done(progress), self._describe(progress))
 
     def end(self) -> None:
-        if self._display:
-            self._display.stop()
+        self._bar.close()
 
 
 def make_reporter(wanted: bool | None, rank: int) -> Reporter:
-    """By default, progress shows only on a terminal."""
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    if rank != 0 or not (on_terminal if wanted is None else wanted):
+    """By default, progress shows only on a terminal or in a notebook."""
+    make_bar = live_bar()
+    if rank != 0 or not (make_bar if wanted is None else wanted):
         return Reporter()
-    return LiveReporter() if on_terminal else LineReporter()
+    return LiveReporter(make_bar) if make_bar else LineReporter()
 
 
 def _compact(number: float) -> str:
@@ -122,9 +107,3 @@ def _compact(number: float) -> str:
         if number >= size:
             return f"{number / size:.1f}{letter}"
     return f"{number:.0f}"
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

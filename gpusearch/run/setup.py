@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import choose_backend
+from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
 from gpusearch.errors import InputError
@@ -216,6 +217,7 @@ def _describe(backend: Backend) -> dict[str, Any]:
         "host": socket.gethostname(),
         "backend": backend.name,
         "device": backend.description,
+        "threads": backend.threads if isinstance(backend, CpuBackend) else None,
         "toolchain": backend.toolchain(),
         "python": platform.python_version(),
         "numpy": np.__version__,

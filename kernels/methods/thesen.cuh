@@ -21,10 +21,9 @@ struct Strategy {
   };
 
   int64 steps;
-  int64 moves;  // Of all tasks.
-  uint64 hash;  // It does not depend on which processor is which.
-  int busiest;
-  int accessible;  // How many past steps count in this one.
+  int64 moves;       // Of all tasks.
+  uint64 hash;       // It does not depend on which processor is which.
+  int64 accessible;  // How many past steps count in this one.
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
     const Instance& instance = turn.instance;
@@ -32,7 +31,6 @@ struct Strategy {
     char* bytes = reinterpret_cast<char*>(&memory);
     turn.team.for_each(sizeof(Memory), [&](int i) { bytes[i] = 0; });
     steps = 1 << 11;  // Longer than any list, so that nothing is tabu at first.
-    busiest = turn.walk.busiest(turn.team, instance);
     if constexpr (hashes) {
       uint64 own = 0;
       turn.team.for_each(instance.processors, [&](int processor) {
@@ -49,9 +47,10 @@ struct Strategy {
     const Team& team = turn.team;
     const Instance& instance = turn.instance;
     Stream stream = turn.random(turn.step++).stream();
-    int from = busiest;
-    int to = turn.walk.idlest(team, instance);
-    if (from == to) {
+    // Near the end many loads are equal, and one pair that cannot be evened must not hold up all.
+    int from = turn.walk.extreme<true>(team, instance, stream);
+    int to = turn.walk.extreme<false>(team, instance, stream);
+    if (turn.walk.shelves().load[from] == turn.walk.shelves().load[to]) {
       return false;
     }
     bool varies = settings.is_random && settings.length > 0;
@@ -85,7 +84,7 @@ struct Strategy {
       remember(turn, memory, from, to, chosen);
       turn.walk.transfer(team, instance, chosen.given, to);
       turn.walk.transfer(team, instance, chosen.taken, from);
-      busiest = turn.walk.finish_move(team, instance, from, to);
+      turn.walk.finish_move(team, instance, from, to);
     }
     ++steps;
     return true;

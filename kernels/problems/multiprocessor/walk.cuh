@@ -89,6 +89,23 @@ class Walk {
     return state.idlest[team.arg_min(groups(instance), rank).index];
   }
 
+  // A random one of the busiest processors, or of the idlest.
+  template <bool is_busiest>
+  DEVICE int extreme(const Team& team, const Instance& instance, Stream& stream) const {
+    auto least = [&](int count, auto processor) {
+      int turn = stream.below(count);
+      auto turned = [&](int i) { return i + turn - (i + turn < count ? 0 : count); };
+      auto rank = [&](int i) {
+        return (is_busiest ? -1 : 1) * shelves().load[processor(turned(i))];
+      };
+      return turned(team.arg_min(count, rank).index);
+    };
+    const int* leaders = is_busiest ? state.busiest : state.idlest;
+    int first = group * least(groups(instance), [&](int i) { return leaders[i]; });
+    int count = smaller<int>(group, instance.processors - first);
+    return first + least(count, [&](int i) { return first + i; });
+  }
+
   // Part of a move. NO_TASK is ignored.
   DEVICE void transfer(const Team& team, const Instance& instance, int task, int to) {
     if (task != NO_TASK) {

@@ -1,29 +1,13 @@
-"""What ranks gain, what migration and the log cost, and whether a long run stays small."""
+"""Whether a long run stays small, on disk and in memory."""
 
 import tempfile
 from pathlib import Path
 
 import psutil
-from common import ONE_CORE, compare_with_one_core, solve
 
 import gpusearch as gs
 
 EPOCHS = 100_000
-
-
-def overheads(log: Path) -> None:
-    for ranks in (1, 2):
-        solve("jobshop", "ta21", "--log", log, "--overwrite", ranks=ranks)
-        history = gs.load(log).history
-        shares = {
-            name.removesuffix("_seconds"): 100 * column[-1].max() / history["seconds"][-1]
-            for name, column in history.items()
-            if name.endswith("_seconds")
-        }
-        print(
-            f"a default run on {ranks}:",
-            ", ".join(f"{name} {share:.2f}%" for name, share in shares.items()),
-        )
 
 
 def long_run(log: Path) -> None:
@@ -44,6 +28,4 @@ def long_run(log: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        compare_with_one_core("two ranks", lambda: solve(*ONE_CORE, "--islands", 2, ranks=2))
-        overheads(Path(folder) / "run.h5")
         long_run(Path(folder) / "run.h5")

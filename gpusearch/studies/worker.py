@@ -1,0 +1,99 @@
+"""The process that makes a study's runs, so that one which crashes takes no other with it.
+
+With the arguments FILE and LINE it makes the task on that line, on as many ranks as it was started
+with. Otherwise it makes the tasks on standard input, and answers each with a line.
+"""
+
+import contextlib
+import itertools
+import os
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+from gpusearch import jobs
+from gpusearch.cluster.world import is_silenced
+from gpusearch.config import Config
+from gpusearch.errors import GpusearchError, explain
+from gpusearch.log.manifest import failure_note
+from gpusearch.run.driver import Context
+from gpusearch.run.report import Reporter
+from gpusearch.run.signals import catch_signals
+from gpusearch.settings import Machine
+from gpusearch.studies.task import Task
+
+COMMAND = (sys.executable, "-m", "gpusearch.studies.worker")
+DONE = "gpusearch worker: done"
+FINISHED, FAILED, STOPPED = 0, 1, 3
+
+
+def make_run(task: Task) -> int:
+    """Begins or resumes it, and returns an exit status."""
+    log = Path(task.log)
+    settings = task.settings | {"no_mpi": task.ranks == 1}
+    try:
+        with jobs.joined(lambda: Config().update(settings), None, task.ranks == 1) as (
+            config,
+            world,
+        ):
+            if world.size != task.ranks:
+                raise GpusearchError(f"the run needs {task.ranks} ranks, but MPI sees {world.size}")
+            exists = world.broadcast(world.on_root(log.exists))
+            if world.broadcast(world.on_root(task.result)):
+                return FINISHED
+            world.on_root(lambda: failure_note(log).unlink(missing_ok=True))
+            problem = task.source.read()
+            context = Context(world, config.group(Machine), Reporter())
+            if exists:
+                outcome = jobs.resume_run(log, problem, Config(), context)
+            else:
+                outcome = jobs.start_run(problem, config.update({"log": log}), context)
+        if outcome.log_failure:
+            raise GpusearchError(f"the log lacks the end of the run: {outcome.log_failure}")
+    except KeyboardInterrupt:
+        return STOPPED
+    except Exception as error:
+        if is_silenced(error):
+            time.sleep(0.5)  # A launcher may end the job as soon as one rank exits.
+        else:
+            print(explain(error), file=sys.stderr, flush=True)
+            leave_failure(log, explain(error))
+        return FAILED
+    return STOPPED if outcome.result.stop_reason == "signal" else FINISHED
+
+
+def leave_failure(log: Path, cause: str) -> None:
+    with contextlib.suppress(OSError):  # The disk may be full, and the cause is printed too.
+        failure_note(log).write_text(cause.removeprefix("error: ") + "\n", errors="replace")
+
+
+def _stop_with_parent() -> None:
+    """A study that was killed must not leave a run going, which would hold its log."""
+    parent = os.getppid()
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def main() -> int:
+    with catch_signals() as signals:
+        if sys.argv[1:]:
+            with Path(sys.argv[1]).open() as lines:
+                line = next(itertools.islice(lines, int(sys.argv[2]) - 1, None))
+            status = make_run(Task.from_line(line))
+            return STOPPED if signals.received else status
+        threading.Thread(target=_stop_with_parent, daemon=True).start()
+        for line in sys.stdin:
+            make_run(Task.from_line(line))
+            if signals.received:
+                return STOPPED
+            print(f"\n{DONE}", flush=True)
+    return FINISHED
+
+
+if __name__ == "__main__":
+    exit_status = main()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # As in `cli/main.py`.
+    sys.exit(exit_status)
