@@ -202,3 +202,43 @@ def test_mistakes_are_found_before_the_queue(capsys, arguments, cause):
 def test_wall_times_read_as_slurm_reads_them():
     texts = ["5", "5:30", "1:05:30", "2-1", "2-1:05", "2-1:05:30"]
     assert list(map(wall_seconds, texts)) == [300, 330, 3930, 176400, 176700, 176730]
+
+
+STUDY = """problem = "jobshop"
+instances = "ta01"
+seeds = 2
+[settings]
+backend = "cpu"
+islands = 2
+population = 2
+checkpoint.seconds = 0.1
+"""
+
+
+def submit_study(capsys, name):
+    return re.findall(r"job (\d+)", command(capsys, "study", name, "--slurm").out)
+
+
+def test_a_scaling_study_over_nodes_is_an_array_for_each_shape(cluster, capsys):
+    more = "iterations = 50\n[scaling]\nnodes = [1, 2]\n[slurm]\nmpi = 'pmi2'\nruns_per_task = 2\n"
+    Path("it's 5%.toml").write_text(STUDY + more)
+    jobs = submit_study(capsys, "it's 5%.toml")
+    for job in jobs:
+        wait_for_end(job)
+    assert [set(field(job, "NumNodes")) for job in jobs] == [{"1"}, {"2"}]
+    runs = gs.load("it's 5%.toml")
+    assert runs["finished"].tolist() == [True] * 8
+    assert runs["ranks"].tolist() == runs["nodes"].tolist() == [1, 1, 2, 2] * 2
+    assert len(list(Path("it's 5%.runs").glob("slurm-*.out"))) == 3
+    assert submit_study(capsys, "it's 5%.toml") == []
+
+
+def test_a_task_of_a_study_requeues_itself(cluster, capsys):
+    Path("a.toml").write_text(STUDY.replace("seeds = 2", "") + "time = 3\n")
+    (job,) = submit_study(capsys, "a.toml")
+    wait_until(lambda: list(Path("a.runs").glob("*.h5")))
+    interrupt_and_await_requeue(job, *Path("a.runs").glob("*.h5"))
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+    wait_for_end(job)
+    run = gs.load("a.toml")[0]
+    assert (len(run.segments), run.result.stop_reason) == (2, "time")

@@ -13,6 +13,7 @@ from gpusearch.errors import InputError, brief, unknown
 from gpusearch.files.text import Text, read_text
 from gpusearch.options import Options, from_section, option
 from gpusearch.settings import Start
+from gpusearch.slurm import wall_seconds
 
 MOST_RUNS = 100_000
 _LISTS = ("instances", "methods", "seeds")
@@ -44,6 +45,13 @@ class Slurm(Options):
     at_once: int | None = option(None, "the most tasks of an array that run together", least=1)
     setup: tuple[str, ...] = option((), "lines of shell to run first")
     sbatch: tuple[str, ...] = option((), "any other options, as NAME=VALUE")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            wall_seconds(self.wall_time)
+        except InputError as error:
+            raise error.about("wall_time") from None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,35 @@
+"""Each notebook runs from its first cell to its last, in an empty folder."""
+
+import nbclient
+import nbformat
+import pytest
+
+from tests.support import ROOT
+
+
+@pytest.mark.optimised
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_it_runs_and_shows_tables_and_pictures(path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
+    nbclient.execute(notebook, timeout=240)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {"image/png", "text/html"} <= {kind for own in outputs for kind in own.get("data", ())}
+    assert [own["text"] for own in outputs if own.get("name") == "stderr"] == []
+
+
+def test_progress_is_a_bar_that_goes_away():
+    search = "import gpusearch as gs; gs.solve(gs.read('jobshop', 'ta21'), time=0.5);"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(search)])
+    client, pages = nbclient.NotebookClient(notebook), []
+    process = client.process_message
+
+    def watch(message, *rest):
+        pages.append(message["content"].get("data", {}).get("text/html", ""))
+        return process(message, *rest)
+
+    client.process_message = watch
+    client.execute()
+    assert sum("<progress value=" in page and "best" in page for page in pages) >= 1
+    assert [output["data"] for output in notebook.cells[0].outputs] == [{"text/plain": ""}]
