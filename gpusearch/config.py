@@ -135,7 +135,7 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def parse_toml(text: Text) -> dict[str, Any]:
     try:
-        return tomllib.loads(text.content)
+        return tomllib.loads(text.with_plain_spaces())
     except (ValueError, RecursionError) as error:
         raise text.error(None, f"not valid TOML: {error}") from None
 

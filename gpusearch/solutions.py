@@ -34,7 +34,7 @@ def _read(problem: BaseProblem, path: Path) -> list[Solution]:
     if not text.content.lstrip().startswith(("{", "[")):
         return [problem._read_rows(text)]
     try:
-        content = json.loads(text.content)
+        content = json.loads(text.with_plain_spaces(), strict=False)
     except json.JSONDecodeError as error:
         raise text.error(error.lineno, f"not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError) as error:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.emulator import nvrtc as compiling
 from tests.emulator.cupy import StandIn
 
 # The same examples on every run, so that a failure can be repeated.
@@ -37,12 +38,11 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def real_cupy():
-    cupy = pytest.importorskip("cupy", reason="install the cuda12 or cuda13 extra for NVRTC")
-    # Hypothesis looks at every module. Lazy ones must load now, and not while CuPy is hidden.
-    for name in [name for name in sys.modules if name.startswith("cupy")]:
-        getattr(sys.modules[name], "__file__", None)
-    return cupy
+def nvrtc():
+    """The module that compiles for real GPUs."""
+    if not compiling.library(13):
+        pytest.skip("install the cuda13 extra for NVRTC")
+    return compiling
 
 
 @pytest.fixture

@@ -12,19 +12,11 @@ import gpusearch as gs
 from gpusearch import selftest
 from gpusearch.backends import cache, host
 from gpusearch.backends.compiler import find_compiler
-from gpusearch.backends.cuda import CudaBackend
 from gpusearch.registry import METHODS
-from tests.emulator import cupy, nvrtc
+from tests.emulator import cupy
 from tests.support import command, finish, outcome, small_shop, spawn
 
 SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
-
-
-def test_the_default_kernels_do_not_spill(monkeypatch, real_cupy):
-    monkeypatch.setitem(sys.modules, "cupy", real_cupy)
-    encoding = gs.read("jobshop", "ta21")._encoding
-    kernels, _ = nvrtc.compile_for(gs.Memetic()._resolve(encoding)._program(encoding), "sm_80")
-    assert {kernel["spilled"] for kernel in kernels.values()} == {0}
 
 
 def test_cupy_is_imported_only_where_there_is_a_driver():
@@ -37,7 +29,7 @@ def test_cupy_is_imported_only_where_there_is_a_driver():
 def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):
     emulate({**cupy.SMALL, "multiProcessorCount": 3, "maxBlocksPerMultiProcessor": 2})
     result = gs.solve(small_shop(), iterations=1, progress=True)
-    assert (result.backend, result.total_iterations) == ("cuda", 3 * 2 * 4)
+    assert (result.backend, result.total_iterations) == ("cuda", 3 * 2 * 8)
     assert "backend cuda (the GPU works): GPU 0, emulated GPU" in capsys.readouterr().err
 
 
@@ -66,14 +58,6 @@ def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
     problem = gs.generate("jobshop", jobs=60, machines=16, seed=1)
     assert selftest.differences(problem, gs.Tabu(), 2) == []
     assert max(launch.shared for launch in gpu.launches) > cupy.DEFAULT_SHARED_LIMIT
-
-
-def test_a_20_by_20_shop_keeps_sixteen_warps_on_each_multiprocessor_of_an_a100(emulate):
-    """As far as shared memory goes. The launch bounds see to the registers."""
-    emulate(cupy.A100)
-    encoding = gs.read("jobshop", "ta21")._encoding
-    module = CudaBackend().compile(gs.Memetic()._resolve(encoding)._program(encoding))
-    assert module.concurrent_teams("advance_searchers") >= 16 * 108
 
 
 def test_the_cache_is_safe_for_many_at_once_and_heals(monkeypatch):

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import sys
 import zlib
 
 import pytest
@@ -14,7 +13,7 @@ from gpusearch.problems.encoding import Score
 from gpusearch.registry import METHODS, PROBLEMS
 from gpusearch.run import pacing
 from tests import examples
-from tests.emulator import cupy, nvrtc
+from tests.emulator import cupy
 from tests.support import logged_outcome, logged_state, outcome
 
 pytestmark = pytest.mark.optimised
@@ -190,8 +189,7 @@ def test_a_timed_run_replays(problem, method):
 
 
 @over(ON_GPUS + LARGE)
-def test_every_kernel_compiles_for_real_gpus(monkeypatch, real_cupy, problem, method):
-    monkeypatch.setitem(sys.modules, "cupy", real_cupy)
+def test_every_kernel_compiles_for_real_gpus(nvrtc, problem, method):
     encoding = method._encoding_of(problem)
     encoding.prepare(CpuBackend(1))
     program = method._resolve(encoding)._program(encoding)

@@ -179,11 +179,18 @@ def walk_of(problem, method, moves):
         search.advance(move, move + 1, Stage(0, 0))
 
 
-def exchanges(problem, assignment):
-    """Each move between the busiest and the least busy processor, with its value by equation 1."""
+def exchanges(problem, assignment, made=None):
+    """Each move between the busiest and the least busy processor, with its value by equation 1.
+
+    Of equally busy processors, those of the move that was `made` count.
+    """
     t = problem.durations
     loads = np.bincount(assignment, t, problem.processors)
     busiest, idlest = loads.argmax(), loads.argmin()
+    if made is not None:
+        pair = {*assignment[made != assignment], *made[made != assignment]}
+        idlest, busiest = sorted(pair, key=loads.__getitem__)
+        assert (loads[idlest], loads[busiest]) == (loads.min(), loads.max())
     for i in np.flatnonzero(assignment == busiest):
         for j in [None, *np.flatnonzero(assignment == idlest)]:
             change, after = t[i] - (0 if j is None else t[j]), assignment.copy()
@@ -222,7 +229,7 @@ def test_a_greedy_move_is_the_best_of_all_pairs_that_are_not_tabu(method):
             np.sum(moved[:step], axis=0) / max(np.sum(moved[:step]), 1) * method.frequency_penalty
         )
         values = {}
-        for candidate, value in exchanges(problem, before):
+        for candidate, value in exchanges(problem, before, after):
             changed = candidate != before
             if method.tabus == "tasks" and any((changed & old).any() for old in moved[first:step]):
                 continue

@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ import gpusearch as gs
 from gpusearch.backends.base import CompileError
 from gpusearch.problems.vector.diagnosis import blame
 from tests import examples
-from tests.emulator import nvrtc
 from tests.support import command, finish, logged_state, outcome, spawn
 
 SUM = "long long s = 0; for (int k = 0; k < n; ++k) s += x[k]; return s;"
@@ -260,7 +258,7 @@ MISTAKES = {
 
 
 @pytest.mark.parametrize("line", MISTAKES)
-def test_a_compile_error_points_at_the_users_line(monkeypatch, real_cupy, capsys, line):
+def test_a_compile_error_points_at_the_users_line(nvrtc, capsys, line):
     Path("mine.py").write_text(
         "import gpusearch as gs\n\n"
         'problem = gs.Problem(gs.Bits(4), data={"table": [[1]]}, objective="""\n'
@@ -272,7 +270,6 @@ def test_a_compile_error_points_at_the_users_line(monkeypatch, real_cupy, capsys
     assert MISTAKES[line] in run.err
     assert run.err.endswith(f"\n    {line}\n")
 
-    monkeypatch.setitem(sys.modules, "cupy", real_cupy)
     encoding = gs.Problem(gs.Bits(4), f"\n{line}", data={"table": [[1]]})._encoding
     with pytest.raises(CompileError) as failure:
         nvrtc.compile_for(encoding.program(("problems/vector/assess.cuh",), {}), "sm_80")
@@ -281,8 +278,7 @@ def test_a_compile_error_points_at_the_users_line(monkeypatch, real_cupy, capsys
     )
 
 
-def test_nvrtc_also_tells_a_floating_objective_from_an_integer_one(monkeypatch, real_cupy):
-    monkeypatch.setitem(sys.modules, "cupy", real_cupy)
+def test_nvrtc_also_tells_a_floating_objective_from_an_integer_one(nvrtc):
     program = gs.Problem(gs.Bits(4), "return 0.5;")._encoding.program(
         ("problems/vector/assess.cuh",), {}
     )

@@ -116,6 +116,13 @@ class Backend(abc.ABC):
         """Waits for all launched kernels."""
 
     @abc.abstractmethod
+    def mark(self) -> Any:
+        """The moment when all launched kernels will have ended. This does not wait for it."""
+
+    @abc.abstractmethod
+    def seconds_between(self, earlier: Any, later: Any) -> float: ...
+
+    @abc.abstractmethod
     def allocate(self, size: int) -> Any:
         """Zeroed bytes, in an array that can be sliced."""
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,6 +39,12 @@ class CpuBackend(Backend):
 
     def synchronize(self) -> None:
         """Launches here return only when they are done."""
+
+    def mark(self) -> float:
+        return time.perf_counter()
+
+    def seconds_between(self, earlier: float, later: float) -> float:
+        return later - earlier
 
     def allocate(self, size: int) -> NDArray[np.uint8]:
         return np.zeros(size, np.uint8)

@@ -1,11 +1,13 @@
 """The cuda backend: the kernels as a CuPy `RawModule`, on one GPU and its current stream."""
 
+import contextlib
 import ctypes
 import importlib.util
+import itertools
 import math
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,12 +31,15 @@ from gpusearch.errors import GpusearchError
 OPTIONS = ("--std=c++17", "--fmad=false")
 
 WARP = 32
-BLOCK_LANES = 128
+BLOCK_LANES = 256  # At most.
+WIDE_LANES = 128
 SHARED_WITHOUT_OPT_IN = 48 * 1024
 MAILBOX_BYTES = 64  # For each warp of a wide team, as in `lanes_cuda.cuh`.
 
 NO_DRIVER = "there is no NVIDIA driver", "run on a machine with a GPU"
 CUPY_FIX = "install gpusearch's `cuda12` or `cuda13` extra, to match the driver in `nvidia-smi`"
+MEMORY_FIX = "use fewer islands or members"
+FAULT_FIX = "run a problem of your own with check=True, and otherwise `gpusearch doctor`"
 
 
 class NoGpuError(GpusearchError):
@@ -98,13 +103,13 @@ def cuda_source(program: Program, shared_limit: int) -> str:
     return program.source(
         BUILD_CUDA=1,
         BLOCK_LANES=BLOCK_LANES,
-        TEAM_LANES=BLOCK_LANES if program.wide else WARP,
+        TEAM_LANES=WIDE_LANES if program.wide else WARP,
         SHARED_LIMIT=shared_limit - _reserved_bytes(program),
     )
 
 
 def _reserved_bytes(program: Program) -> int:
-    return BLOCK_LANES // WARP * MAILBOX_BYTES if program.wide else 0
+    return WIDE_LANES // WARP * MAILBOX_BYTES if program.wide else 0
 
 
 class CudaBackend(Backend):
@@ -140,24 +145,49 @@ class CudaBackend(Backend):
         return int(self.device.mem_info[0])
 
     def synchronize(self) -> None:
-        self.device.synchronize()
+        with self.explaining_faults():
+            self.device.synchronize()
+
+    def mark(self) -> Any:
+        event = self.cupy.cuda.Event()
+        event.record(self.cupy.cuda.get_current_stream())
+        return event
+
+    def seconds_between(self, earlier: Any, later: Any) -> float:
+        with self.explaining_faults():
+            later.synchronize()
+        return float(self.cupy.cuda.get_elapsed_time(earlier, later)) / 1000
+
+    @contextlib.contextmanager
+    def explaining_faults(self) -> Iterator[None]:
+        """A kernel's fault shows only in a later call, and as an error of either kind."""
+        cuda = self.cupy.cuda
+        try:
+            yield
+        except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            # The driver reserves each thread's stack at a launch, outside CuPy's pool.
+            is_full = "out of memory" in str(error).lower()
+            fix = MEMORY_FIX if is_full else FAULT_FIX
+            raise GpusearchError(f"{self.description} failed ({gist(error)}); {fix}") from error
 
     def allocate(self, size: int) -> Any:
         try:
             return self.cupy.zeros(size, np.uint8)
         except self.cupy.cuda.memory.OutOfMemoryError as error:
-            message = f"{self.description} ran out of memory; use fewer islands or members"
+            message = f"{self.description} ran out of memory; {MEMORY_FIX}"
             raise GpusearchError(message) from error
 
     def address(self, memory: Any) -> int:
         return int(memory.data.ptr)
 
     def download(self, memory: Any) -> NDArray[np.uint8]:
-        values: NDArray[np.uint8] = memory.get()
+        with self.explaining_faults():
+            values: NDArray[np.uint8] = memory.get()
         return values
 
     def upload(self, memory: Any, values: NDArray[np.uint8]) -> None:
-        memory.set(values)
+        with self.explaining_faults():
+            memory.set(values)
 
 
 @dataclass(frozen=True)
@@ -180,7 +210,7 @@ class Shape:
 class CudaModule(Module):
     def __init__(self, backend: CudaBackend, program: Program) -> None:
         self._backend = backend
-        self._lanes = BLOCK_LANES if program.wide else WARP
+        self._lanes = WIDE_LANES if program.wide else WARP
         self._reserved = _reserved_bytes(program)
         self._shared_limit = int(backend.properties["sharedMemPerBlockOptin"])
         source = cuda_source(program, self._shared_limit)
@@ -199,8 +229,8 @@ class CudaModule(Module):
             if shape.workspace_bytes(teams) > self._workspaces.count:
                 self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
             prepared.append((shape, teams, tuple(map(_for_cupy, arguments))))
-        for round_number in range(rounds):
-            for shape, teams, given in prepared:
+        with self._backend.explaining_faults():
+            for round_number, (shape, teams, given) in itertools.product(range(rounds), prepared):
                 shape.function(
                     (shape.blocks(teams),),
                     (shape.teams_per_block * self._lanes,),
@@ -219,19 +249,33 @@ class CudaModule(Module):
     def workspace_bytes(self, teams: int) -> int:
         return max(shape.workspace_bytes(teams) for shape in self._shapes.values())
 
+    def usage(self, kernel: str) -> dict[str, int]:
+        """What a thread and a team take, and the warps on a multiprocessor that follow."""
+        shape, count = self._shapes[kernel], self._backend.properties["multiProcessorCount"]
+        return {
+            "registers": shape.function.num_regs,
+            "local": shape.function.local_size_bytes,
+            "shared": shape.shared_bytes // shape.teams_per_block,
+            "warps": self.concurrent_teams(kernel) * self._lanes // WARP // count,
+        }
+
     def _shape(self, kernel: str) -> Shape:
         """The block size that keeps the most teams resident, by the driver's own reckoning."""
         function = self._module.get_function(kernel)
-        workspace = math.ceil(self.number(f"{kernel}_workspace") / 8) * 8
+        workspace, common = (
+            math.ceil(self.number(f"{kernel}_{part}") / 8) * 8 for part in ("workspace", "common")
+        )
         room = self._shared_limit - self._reserved
         shared = workspace if workspace <= room else 0
-        most = min(BLOCK_LANES // self._lanes, room // shared if shared else BLOCK_LANES)
-        if self._reserved + most * shared > SHARED_WITHOUT_OPT_IN:
-            function.max_dynamic_shared_size_bytes = self._reserved + most * shared
+        base = self._reserved + (common if workspace + common <= room else 0)
+        most = BLOCK_LANES // WARP if self._lanes == WARP else 1
+        most = min(most, (self._shared_limit - base) // shared) if shared else most
+        if base + most * shared > SHARED_WITHOUT_OPT_IN:
+            function.max_dynamic_shared_size_bytes = base + most * shared
         occupancy = self._backend.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
         shapes = []
         for teams in range(1, most + 1):
-            block_bytes = self._reserved + teams * shared
+            block_bytes = base + teams * shared
             blocks = occupancy(function.kernel.ptr, teams * self._lanes, block_bytes)
             blocks *= self._backend.properties["multiProcessorCount"]
             shapes.append(Shape(function, teams, blocks, block_bytes, workspace - shared))

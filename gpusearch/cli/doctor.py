@@ -13,6 +13,7 @@ from gpusearch.backends import cache, cuda
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.source import PROBE
+from gpusearch.cluster.launcher import library_name
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
 from gpusearch.errors import GpusearchError
@@ -27,29 +28,50 @@ class Finding:
     text: str
     fix: str | None = None
 
+    def lines(self) -> Iterator[str]:
+        yield f"{self.subject:<10} {self.state:<7} {self.text}"
+        if self.fix:
+            yield f"{'':<18} fix: {self.fix}"
+
+
+class Examination:
+    def __init__(self) -> None:
+        self._states: dict[str, set[str]] = {}
+
+    def lines(self) -> Iterator[str]:
+        for finding in self._findings():
+            self._states.setdefault(finding.subject, set()).add(finding.state)
+            yield from finding.lines()
+
+    def works(self, subject: str) -> bool:
+        return self._states[subject] == {"ok"}
+
+    def has_passed(self) -> bool:
+        can_run = self.works("compiler") or self.works("devices")
+        return can_run and "FAILED" not in set().union(*self._states.values())
+
+    def _findings(self) -> Iterator[Finding]:
+        yield _cache()
+        yield _compiler()
+        yield from _gpus()
+        yield _mpi()
+        if self.works("compiler") and self.works("devices"):
+            yield from _self_test()
+        else:
+            yield Finding("self-test", "absent", "not run: it needs both a GPU and a C++ compiler")
+
 
 def doctor() -> None:
     """Check the compiler, GPU, MPI and cache. On a GPU, compare it with the CPU bit for bit."""
-    print(f"gpusearch {__version__}, Python {platform.python_version()}, {platform.platform()}")
-    states: dict[str, set[str]] = {}
-    for finding in _findings(states):
-        states.setdefault(finding.subject, set()).add(finding.state)
-        print(f"{finding.subject:<10} {finding.state:<7} {finding.text}", flush=True)
-        if finding.fix:
-            print(f"{'':<18} fix: {finding.fix}")
-    can_run = "ok" in states["compiler"] | states["devices"]
-    raise typer.Exit(0 if can_run and "FAILED" not in set().union(*states.values()) else 1)
+    print(heading())
+    examination = Examination()
+    for line in examination.lines():
+        print(line, flush=True)
+    raise typer.Exit(0 if examination.has_passed() else 1)
 
 
-def _findings(states: dict[str, set[str]]) -> Iterator[Finding]:
-    yield _cache()
-    yield _compiler()
-    yield from _gpus()
-    yield _mpi()
-    if states["compiler"] == {"ok"} and states["devices"] == {"ok"}:
-        yield from _self_test()
-    else:
-        yield Finding("self-test", "absent", "not run: it needs both a GPU and a C++ compiler")
+def heading() -> str:
+    return f"gpusearch {__version__}, Python {platform.python_version()}, {platform.platform()}"
 
 
 def _cache() -> Finding:
@@ -109,8 +131,7 @@ def _mpi() -> Finding:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         return Finding("MPI", "absent", cuda.gist(error), fix)
-    library = " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())
-    return Finding("MPI", "ok", f"mpi4py {mpi4py.__version__} on {library}")
+    return Finding("MPI", "ok", f"mpi4py {mpi4py.__version__} on {library_name(MPI)}")
 
 
 def _self_test() -> Iterator[Finding]:

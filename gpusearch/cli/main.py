@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gpusearch.cli import doctor, instances, search, studies, submit
+from gpusearch.cli import benchmark, doctor, instances, search, studies, submit
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.world import is_silenced
 from gpusearch.errors import exit_status, explain
@@ -26,6 +26,7 @@ app.command()(instances.generate)
 app.command(context_settings={"allow_interspersed_args": False})(submit.submit)
 app.command("list")(instances.list_all)
 app.command()(doctor.doctor)
+app.command()(benchmark.benchmark)
 
 
 @app.callback(invoke_without_command=True)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from types import ModuleType
 
 # An MPI's own variables come first: its launcher may use `srun` for one helper on each node.
 # SLURM_NTASKS is no evidence, since a batch script has it too.
@@ -39,3 +40,8 @@ def cores_per_task() -> int | None:
 def _first(names: tuple[str, ...]) -> int | None:
     values = (os.environ.get(name, "") for name in names)
     return next((int(value) for value in values if value.isdecimal()), None)
+
+
+def library_name(mpi: ModuleType) -> str:
+    """Of the MPI behind `mpi4py.MPI`, which need not have been started."""
+    return " ".join(mpi.Get_library_version().splitlines()[0].strip("\0").split())

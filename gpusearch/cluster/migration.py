@@ -1,5 +1,6 @@
 """Carries migrants between islands, by one mechanism within a rank and between ranks."""
 
+from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
@@ -18,6 +19,46 @@ def migrant_type(value: np.dtype[Any]) -> np.dtype[np.void]:
     return np.dtype({"names": names, "formats": [np.int64, np.int32, np.int32, value, np.bool_]})
 
 
+class Party:
+    """The migrants that are offered to one rank's islands, in the order of their destinations."""
+
+    def __init__(
+        self,
+        population: Population,
+        slots: NDArray[Any],
+        source: NDArray[Any],
+        destination: NDArray[Any],
+    ) -> None:
+        own, self._value = population.islands, population.encoding.value
+        self._source, self._destination = source, destination
+        arrival = [("slot", np.int64), ("objective", self._value), ("accepted", np.int64)]
+        listed = np.zeros(len(slots), arrival)
+        listed["slot"] = slots
+        offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1))
+        self.arrivals = population.backend.array_of(listed)
+        self.offsets = population.backend.array_of(offsets.astype(np.int64))
+
+    def records(self, iteration: int) -> NDArray[np.void]:
+        """What became of them. This waits for the device."""
+        outcome = self.arrivals.read()
+        records = np.zeros(len(outcome), migrant_type(self._value))
+        columns = iteration, self._source, self._destination, outcome["objective"]
+        for name, column in zip(
+            records.dtype.names or (), (*columns, outcome["accepted"]), strict=True
+        ):
+            records[name] = column
+        return records
+
+
+@dataclass(frozen=True)
+class Route:
+    """One round, as one rank sees it."""
+
+    party: Party
+    exports: NDArray[Any]  # The source and the destination of each edge to another rank.
+    foreign: NDArray[Any]  # The islands of other ranks that send to this one.
+
+
 class Migrator:
     """Migration among `islands`, which are spread over `world`."""
 
@@ -30,37 +71,42 @@ class Migrator:
         self._policy = policy
         self._seed = seed
         self._direct = policy.cuda_aware or population.backend.name == "cpu"
+        self._prepared: Route | None = None
 
-    def migrate(self, round_number: int, iteration: int) -> NDArray[np.void]:
-        """Returns a record of each migrant that was offered to one of this rank's islands."""
-        population, count = self._population, self._policy.count
-        own = population.islands
-        source, destination = self._edges(round_number).T
-        leaves = (source >= own.start) & (source < own.stop)
-        arrives = (destination >= own.start) & (destination < own.stop)
-        foreign = np.unique(source[arrives & ~leaves])
+    def prepare(self, round_number: int) -> None:
+        """Uploads the next round's route now, since behind a kernel the host would wait."""
+        if self._policy.topology != "broadcast":  # That route depends on who leads by then.
+            self._prepared = self._route(round_number)
 
+    def migrate(self, round_number: int, iteration: int) -> Party:
+        population, policy = self._population, self._policy
+        route, self._prepared = self._prepared or self._route(round_number), None
         # The mailbox has `count` slots for each own island, then for each foreign source.
-        mailbox = DeviceArray(
-            population.backend, population.member, (len(own) + len(foreign)) * count
-        )
-        emigrants = get_args(Emigrants).index(self._policy.emigrants)
-        population.on_islands("emigrate", mailbox, count, emigrants, self._policy.upset, iteration)
-        self._exchange(mailbox, source[leaves & ~arrives], destination[leaves & ~arrives], foreign)
-
-        source, destination, is_own = source[arrives], destination[arrives], leaves[arrives]
-        box = np.where(is_own, source - own.start, len(own) + np.searchsorted(foreign, source))
-        return self._admit(
-            mailbox, self._slots(box), source.repeat(count), destination.repeat(count), iteration
-        )
+        slots = (len(population.islands) + len(route.foreign)) * policy.count
+        mailbox = DeviceArray(population.backend, population.member, slots)
+        emigrants = get_args(Emigrants).index(policy.emigrants)
+        population.on_islands("emigrate", mailbox, policy.count, emigrants, policy.upset, iteration)
+        self._exchange(mailbox, route)
+        return self._admit(mailbox, route.party, iteration)
 
     def offer(
         self, member: NDArray[np.void], source: int, destination: int, iteration: int
-    ) -> NDArray[np.void]:
+    ) -> Party:
         """Offers one migrant from the host to one of this rank's islands."""
-        mailbox = self._population.backend.array_of(member)
-        route = np.array([[0], [source], [destination]])
-        return self._admit(mailbox, route[0], route[1], route[2], iteration)
+        party = Party(self._population, *np.array([[0], [source], [destination]]))
+        return self._admit(self._population.backend.array_of(member), party, iteration)
+
+    def _route(self, round_number: int) -> Route:
+        own, count = self._population.islands, self._policy.count
+        pairs = self._edges(round_number)
+        leaves, arrives = ((pairs >= own.start) & (pairs < own.stop)).T
+        foreign = np.unique(pairs[arrives & ~leaves, 0])
+        (source, destination), is_own = pairs[arrives].T, leaves[arrives]
+        box = np.where(is_own, source - own.start, len(own) + np.searchsorted(foreign, source))
+        party = Party(
+            self._population, self._slots(box), source.repeat(count), destination.repeat(count)
+        )
+        return Route(party, pairs[leaves & ~arrives], foreign)
 
     def _edges(self, round_number: int) -> NDArray[np.int64]:
         topology, first = self._policy.topology or "none", self._islands.start
@@ -80,14 +126,9 @@ class Migrator:
     def _ranks(self, islands: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(islands * self._world.size // len(self._islands))
 
-    def _exchange(
-        self,
-        mailbox: DeviceArray,
-        source: NDArray[Any],
-        destination: NDArray[Any],
-        foreign: NDArray[Any],
-    ) -> None:
+    def _exchange(self, mailbox: DeviceArray, route: Route) -> None:
         """Sends each island's emigrants once to each rank that needs them, in island order."""
+        (source, destination), foreign = route.exports.T, route.foreign
         if len(source) + len(foreign) == 0:
             return
         population, count = self._population, self._policy.count
@@ -111,33 +152,13 @@ class Migrator:
         if not self._direct:
             backend.upload(arriving, received)
 
-    def _admit(
-        self,
-        mailbox: DeviceArray,
-        slots: NDArray[Any],
-        source: NDArray[Any],
-        destination: NDArray[Any],
-        iteration: int,
-    ) -> NDArray[np.void]:
-        population, policy = self._population, self._policy
-        own = population.islands
-        value = population.encoding.value
-        listed = np.zeros(
-            len(slots), [("slot", np.int64), ("objective", value), ("accepted", np.int64)]
-        )
-        listed["slot"] = slots
-        arrivals = population.backend.array_of(listed)
-        offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1)).astype(np.int64)
+    def _admit(self, mailbox: DeviceArray, party: Party, iteration: int) -> Party:
+        policy = self._policy
         rule = get_args(Replace).index(policy.replace), policy.upset, policy.only_better
-        population.on_islands(
-            "immigrate", mailbox, population.backend.array_of(offsets), arrivals, *rule, iteration
+        self._population.on_islands(
+            "immigrate", mailbox, party.offsets, party.arrivals, *rule, iteration
         )
-        outcome = arrivals.read()
-        record = np.zeros(len(slots), migrant_type(value))
-        columns = iteration, source, destination, outcome["objective"], outcome["accepted"]
-        for name, column in zip(record.dtype.names or (), columns, strict=True):
-            record[name] = column
-        return record
+        return party
 
 
 def _split(buffer: Any, ranks: NDArray[Any], size: int) -> dict[int, Any]:

@@ -11,7 +11,7 @@ from types import TracebackType
 from typing import Any, NoReturn
 
 import numpy as np
-from mpi4py import MPI
+from mpi4py import MPI as MPI
 from numpy.typing import NDArray
 
 from gpusearch.cluster.world import Value, World, is_silenced, silence
@@ -158,7 +158,3 @@ def whole_world() -> MpiWorld:
     sys.excepthook = hook
     atexit.register(lambda: MPI.Is_finalized() or world.roll_call(False))
     return world
-
-
-def library_name() -> str:
-    return " ".join(MPI.Get_library_version().splitlines()[0].split()).strip("\0")

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
-from gpusearch.cluster.launcher import find_launcher
+from gpusearch.cluster.launcher import find_launcher, library_name
 from gpusearch.errors import GpusearchError, InputError
 
 Value = TypeVar("Value")
@@ -127,7 +127,7 @@ def _join_mpi(communicator: Any, tasks: int | None) -> World:
         raise InputError(
             f"the launcher started {tasks} tasks, but MPI sees one. Use `srun --mpi=pmix` or"
             " `srun --mpi=pmi2` (see `srun --mpi=list`), or the mpiexec of the MPI that mpi4py"
-            f" loads, which is {mpi.library_name()}. {alone}"
+            f" loads, which is {library_name(mpi.MPI)}. {alone}"
         )
     return world
 

@@ -193,7 +193,7 @@ def _is_data(words: list[str]) -> bool:
 def _chunks(content: str) -> Iterator[tuple[int, str]]:
     """Pieces of whole lines, each after the number of its first."""
     line, start = 1, 0
-    while start < len(content):
-        end = content.find("\n", start + _CHUNK) + 1 or len(content)
+    while start < max(len(content), 1):
+        end = content.find("\n", start + _CHUNK) + 1 or max(len(content), 1)
         yield line, content[start:end]
         line, start = line + content.count("\n", start, end), end

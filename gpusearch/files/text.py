@@ -1,6 +1,7 @@
 """Turns a file, as people really save it, into lines and numbers. Every reader starts here."""
 
 import codecs
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -26,6 +27,7 @@ _NOT_TEXT = {
     b"\x89HDF": "an HDF5 file",
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\x1a"))
+_STRING_OR_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|\xa0""")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Text:
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}" if line else f"{self.path}: {cause}")
+
+    def with_plain_spaces(self) -> str:
+        """TOML or JSON that is pasted from a page has no-break spaces, which only strings may."""
+        return _STRING_OR_SPACE.sub(lambda match: match[1] or " ", self.content)
 
     def whole_number(self, word: str, line: int, what: str) -> int:
         try:
@@ -73,7 +79,10 @@ def read_text(path: str | Path, encoding: str | None = None, largest: int = LARG
     path = Path(path)
     try:
         with path.expanduser().open("rb") as file:
-            raw = file.read(largest + 1)
+            # In pieces, since one read would reserve the whole limit.
+            raw = b"".join(
+                itertools.islice(iter(lambda: file.read(2**20), b""), largest // 2**20 + 1)
+            )
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(raw) > largest:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpusearch.log.contents import FORMAT
 from gpusearch.log.reader import read_part
-from gpusearch.run.history import PHASES
+from gpusearch.run.stopwatch import PHASES
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class Resources:
     is_gpu: bool
     seconds: float | None  # The horizon, if it is a time.
     islands: int | None  # If the user chose.
+    iterations: float | None = None  # That the horizon allows, if a GPU's pace was measured.
 
 
 class Proofs(NamedTuple):
@@ -144,6 +145,10 @@ class Method(Options, abc.ABC):
     @abc.abstractmethod
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
         """The number of islands, and of members on each."""
+
+    def _useful_iterations(self, encoding: Encoding) -> int:
+        """With fewer than these, a GPU had better run fewer teams faster. Zero if it never had."""
+        return 0
 
     @abc.abstractmethod
     def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout: ...

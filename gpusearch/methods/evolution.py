@@ -64,6 +64,9 @@ class Evolution(GeneralMethod):
         defines = {**operators.operator_defines(vector(encoding), crossover, self.mutation), **more}
         return self._assemble(encoding, headers, {**defines, "SELECTION": self.selection})
 
+    def _useful_iterations(self, encoding: Encoding) -> int:
+        return 0 if vector(encoding).model.functions else 10 * chosen(self.patience)
+
     def _crossing(self) -> tuple[float, bool]:
         """The chance of crossover, and whether mutation may follow it."""
         return 0.0, True

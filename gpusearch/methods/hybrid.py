@@ -59,6 +59,9 @@ class Hybrid(Searching):
             1.5 * population, 4 * LARGEST_POPULATION
         ) else population
 
+    def _useful_iterations(self, encoding: Encoding) -> int:
+        return 200 * self._patience()
+
     def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout:
         state = super()._layout(module, encoding, size).state
         return Layout({**state, "islands": (module.opaque("Island"), 1)})

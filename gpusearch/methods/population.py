@@ -111,15 +111,20 @@ class Population:
     def on_islands(self, kernel: str, *arguments: Argument) -> None:
         self.module.repeat([self.prepared(kernel, len(self.islands), *arguments)], 1)
 
+    def record_finds(self) -> None:
+        """Brings each island's record up to date."""
+        self.module.repeat(self._recording(), 1)
+
     def summarize(self, diversity_sample: int = 0) -> NDArray[np.void]:
-        """Brings each island's record up to date, and returns its summary."""
-        arrays, islands = self.arrays, len(self.islands)
-        counts = arrays["tallies"], self._walkers, self._summaries, diversity_sample
-        launches = [self.prepared("summarize", islands, *counts)]
-        if "finds" in arrays:
-            launches.insert(0, self.prepared("record_finds", islands, arrays["finds"]))
-        self.module.repeat(launches, 1)
+        """Does the same, waits for the device, and returns each island's summary."""
+        counts = self.arrays["tallies"], self._walkers, self._summaries, diversity_sample
+        summing = self.prepared("summarize", len(self.islands), *counts)
+        self.module.repeat([*self._recording(), summing], 1)
         return self._summaries.read()
+
+    def _recording(self) -> list[Launch]:
+        finds = self.arrays.get("finds")
+        return [self.prepared("record_finds", len(self.islands), finds)] if finds else []
 
     def standing(self, summaries: NDArray[np.void]) -> NDArray[np.void]:
         """This rank's best island, as one record."""

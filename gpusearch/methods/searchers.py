@@ -37,6 +37,9 @@ class Searching(Method):
         population = math.ceil(resources.teams / islands)
         return islands, population if resources.seconds else max(population, 8)
 
+    def _useful_iterations(self, encoding: Encoding) -> int:
+        return 20 * self._patience()
+
     def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout:
         types = {
             "searchers": module.opaque("Searcher"),

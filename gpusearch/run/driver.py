@@ -20,6 +20,7 @@ from gpusearch.run.schedule import Schedule
 from gpusearch.run.setup import Setup, check_agreement, set_up
 from gpusearch.run.signals import StopRequest, catch_signals
 from gpusearch.run.snapshot import restore_state, result_of
+from gpusearch.run.trial import Trials
 from gpusearch.settings import Machine, Settings
 
 MOST_RULE_STARTS = 4096  # The log keeps them all.
@@ -68,6 +69,7 @@ def execute(plan: Plan, context: Context) -> Outcome:
             world,
             context.reporter,
             plan.folder is not None,
+            Trials(plan.settings.horizon.time or 0).pace,
         )
         if plan.rule:
             plan = dataclasses.replace(plan, starts=_starts_by_rule(plan.rule, setup))
@@ -103,7 +105,7 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
         starts = _best_first(plan.starts, setup)[: setup.islands * search.population.size]
         places, islands = np.divmod(np.arange(len(starts)), setup.islands)
         search.population.place(islands, places, starts)
-        with loop.recorder.stopwatch.phase("breeding"):
+        with loop.recorder.stopwatch.kernels("breeding"):
             search.start(0)
     else:
         result, exactly = earlier.result, earlier.fingerprint == setup.fingerprint

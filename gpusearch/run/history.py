@@ -1,9 +1,7 @@
 """A run's history, thinned so that its size does not grow with the run's length."""
 
-import contextlib
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -12,8 +10,8 @@ from numpy.typing import NDArray
 from gpusearch.cluster.migration import migrant_type
 from gpusearch.methods.base import Search
 from gpusearch.problems.encoding import Score
+from gpusearch.run.stopwatch import PHASES, Stopwatch
 
-PHASES = ("search", "breeding", "migration", "waiting", "logging")
 ROW = np.dtype([("epoch", np.int64), ("iteration", np.int64), ("seconds", np.float64)])
 
 Entry = TypeVar("Entry")
@@ -81,24 +79,13 @@ class Thinned(Generic[Entry]):
             self.entries.setdefault(number, entry)
 
 
-@dataclass
-class Stopwatch:
-    seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(PHASES, 0.0))
-
-    @contextlib.contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        began = time.perf_counter()
-        yield
-        self.seconds[name] += time.perf_counter() - began
-
-
 class Recorder:
     """One rank's history. What is kept depends only on epoch and round numbers."""
 
     def __init__(
         self, search: Search, islands: int, migration_interval: int, migrants: int
     ) -> None:
-        self.stopwatch = Stopwatch()
+        self.stopwatch = Stopwatch(search.population.backend)
         self._search = search
         self._own = search.population.islands
         self._interval = migration_interval

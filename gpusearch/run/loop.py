@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusearch.cluster.migration import Migrator
+from gpusearch.cluster.migration import Migrator, Party
 from gpusearch.methods.base import Proofs
 from gpusearch.methods.population import standing_fields
 from gpusearch.problems.encoding import Number, Score
@@ -91,11 +91,13 @@ class Loop:
             "migrant_bytes": migration.count * population.member.itemsize,
         }
         self.wants_checkpoint: Callable[[], bool] = lambda: False
-        self._iteration_began = self._began = time.perf_counter()
+        self._iteration_seconds = 0.0
+        self._began = time.perf_counter()
 
     def begin(self) -> None:
         """Takes stock once the population is in place."""
         self._summaries = self._population.summarize(DIVERSITY_SAMPLE)
+        self.recorder.stopwatch.collect()
         self._agree()
         self._add_row()
 
@@ -123,19 +125,15 @@ class Loop:
         self.messages["launches"] += 1
         boundary = self._epochs.next_end(self._iteration)
         length = int(self._ranks["iterations_next"].min())
-        with self.recorder.stopwatch.phase("search"):
-            if self._search.has_steps and (
-                self.steps or length == 1 or self.limits.counts_steps(self.progress)
-            ):
-                self._make_steps()
-            else:
-                furthest = self.limits.furthest(self.progress, self._last_improvement)
-                self._make_iterations(min(self._iteration + length, boundary, furthest))
-        ends_epoch = self._iteration == boundary
-        if ends_epoch:
-            self._end_epoch()
+        if self._search.has_steps and (
+            self.steps or length == 1 or self.limits.counts_steps(self.progress)
+        ):
+            self._make_steps(boundary)
+        else:
+            furthest = self.limits.furthest(self.progress, self._last_improvement)
+            self._make_iterations(min(self._iteration + length, boundary, furthest), boundary)
         self._agree()
-        if ends_epoch:
+        if self._iteration == boundary:
             if self._proves and self.progress.bound is not None:
                 self._search.learn(self.progress.objective, self.progress.bound)
             self._add_row()
@@ -157,54 +155,75 @@ class Loop:
                 share.history = self.recorder.history(self._row(), summaries)
         return share
 
-    def _make_iterations(self, end: int) -> None:
-        began = time.perf_counter()
-        self._search.advance(self._iteration, end, self.schedule.stage(self._epoch))
-        self._summaries = self._population.summarize()
-        self._iteration_pacer.observe(end - self._iteration, time.perf_counter() - began)
+    def _make_iterations(self, end: int, boundary: int) -> None:
+        """The host waits for the device once, when it reads the summaries."""
+        begin, stopwatch = self._iteration, self.recorder.stopwatch
+        if end == boundary and (round_number := self._migration_round(end)) is not None:
+            with stopwatch.phase("migration"):
+                self._migrator.prepare(round_number)
+        with stopwatch.kernels("search"):
+            self._search.advance(begin, end, self.schedule.stage(self._epoch))
+            if end == boundary:
+                self._population.record_finds()
+            else:
+                self._summaries = self._population.summarize()
         self._iteration = end
+        if end == boundary:
+            self._end_epoch()
+        self._iteration_pacer.observe(end - begin, stopwatch.collect())
 
-    def _make_steps(self) -> None:
+    def _make_steps(self, boundary: int) -> None:
         """Works on an iteration that may be too long for one launch."""
-        began = time.perf_counter()
-        self._iteration_began = self._iteration_began if self.steps else began
+        stopwatch = self.recorder.stopwatch
         steps = min(
             int(self._ranks["steps_next"].min()), self.limits.most_steps(self.progress, self.steps)
         )
-        self._search.advance_steps(self._iteration, steps, self.schedule.stage(self._epoch))
-        self._summaries = self._population.summarize()
-        if self.coordination.peers.share(np.array([self._summaries["busy"].any()])).any():
-            self._step_pacer.observe(steps, time.perf_counter() - began)
+        with stopwatch.kernels("search"):
+            self._search.advance_steps(self._iteration, steps, self.schedule.stage(self._epoch))
+            self._summaries = self._population.summarize()
+        seconds = stopwatch.collect()
+        self._iteration_seconds = seconds + (self._iteration_seconds if self.steps else 0)
+        with stopwatch.phase("waiting"):
+            is_busy = self.coordination.peers.share(np.array([self._summaries["busy"].any()])).any()
+        if is_busy:
+            self._step_pacer.observe(steps, seconds)
             self.steps += steps
-        else:
-            self._iteration_pacer.observe(1, time.perf_counter() - self._iteration_began)
-            self._iteration, self.steps = self._iteration + 1, 0
+            return
+        self._iteration_pacer.observe(1, self._iteration_seconds)
+        self._iteration, self.steps = self._iteration + 1, 0
+        if self._iteration == boundary:
+            self._end_epoch()
+            stopwatch.collect()
+
+    def _migration_round(self, iteration: int) -> int | None:
+        is_due = self._interval and iteration % self._interval == 0
+        return iteration // self._interval - 1 if self._interval and is_due else None
 
     def _end_epoch(self) -> None:
-        phase, iteration = self.recorder.stopwatch.phase, self._iteration
-        migrates = bool(self._interval and iteration % self._interval == 0)
-        with phase("breeding"):
+        kernels, iteration = self.recorder.stopwatch.kernels, self._iteration
+        round_number, parties = self._migration_round(iteration), []
+        with kernels("breeding"):
             self._search.settle(self.schedule.stage(self._epoch))
-            if migrates:
-                self._population.backend.synchronize()
-        if self._interval and migrates:
-            with phase("migration"):
-                self._migrate(iteration // self._interval - 1)
+        if round_number is not None:
+            with kernels("migration"):
+                parties = self._migrate(round_number)
         self._epoch += 1
-        with phase("breeding"):
-            self._search.renew(iteration, migrates)
+        with kernels("breeding"):
+            self._search.renew(iteration, round_number is not None)
             sample = DIVERSITY_SAMPLE if self._wants_row() else 0
             self._summaries = self._population.summarize(sample)
+        if parties:
+            migrants = np.concatenate([party.records(iteration) for party in parties])
+            self.recorder.add_migrants(iteration, migrants)
 
-    def _migrate(self, round_number: int) -> None:
+    def _migrate(self, round_number: int) -> list[Party]:
         self.messages["migrations"] += 1
-        migrants = self._migrator.migrate(round_number, self._iteration)
+        parties = [self._migrator.migrate(round_number, self._iteration)]
         if pooled := self.coordination.trade(self._own_best):
             own = self._population.islands
             destination = own[round_number % len(own)]
-            offered = self._migrator.offer(pooled[1], pooled[0], destination, self._iteration)
-            migrants = np.concatenate([migrants, offered])
-        self.recorder.add_migrants(self._iteration, migrants)
+            parties.append(self._migrator.offer(pooled[1], pooled[0], destination, self._iteration))
+        return parties
 
     def _own_best(self) -> Entry:
         island = int(self._population.standing(self._summaries)["island"][0])

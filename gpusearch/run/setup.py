@@ -2,32 +2,25 @@
 
 import dataclasses
 import hashlib
-import platform
 import secrets
-import socket
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend
-from gpusearch.backends.choice import choose_backend
-from gpusearch.backends.cpu import CpuBackend
-from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
 from gpusearch.errors import InputError
 from gpusearch.methods.base import Resources, Search
-from gpusearch.methods.population import Layout, Population, member_type
+from gpusearch.methods.population import Layout, Population
 from gpusearch.options import with_defaults
 from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.encoding import Encoding
+from gpusearch.run.hardware import take_hardware
 from gpusearch.run.report import Reporter
-from gpusearch.settings import DEFAULT_SECONDS, Machine, Settings, Start
+from gpusearch.run.sizing import fit_sizes, useful_teams
+from gpusearch.settings import DEFAULT_SECONDS, Machine, Migration, Settings, Start
 from gpusearch.version import __version__
 
-MOST_MEMBERS = 2**31 - 1
 USABLE_SHARE = 0.85  # Of free memory.
 
 
@@ -88,6 +81,7 @@ def set_up(
     world: World,
     reporter: Reporter,
     is_logged: bool,
+    measure_pace: Callable[[Callable[[], Setup]], float | None],
 ) -> Setup:
     method = settings.method
     encoding = method._encoding_of(problem)
@@ -95,7 +89,7 @@ def set_up(
         say = reporter.warn if machine.backend == "cuda" and world.rank == 0 else reporter.note
         say(f"{settings.method_name} is a tree search, which runs on CPU cores and uses no GPU")
         machine = dataclasses.replace(machine, backend="cpu")
-    backend, sharers, hardware = _take_hardware(machine, world, reporter)
+    backend, sharers, hardware = take_hardware(machine, world, reporter)
     encoding.prepare(backend)
     program = method._program(encoding)
     module = encoding.compile(backend, program)
@@ -103,99 +97,63 @@ def set_up(
     def layout_of(size: int) -> Layout:
         return method._layout(module, encoding, size).with_common(encoding, size)
 
+    def build(
+        settings: Settings, world: World, resources: Resources, seed: int, is_logged: bool
+    ) -> Setup:
+        islands, size = fit_sizes(settings, encoding, resources, layout_of, room)
+        check_migration(settings, islands, size, world.size)
+        own = world.islands_of(world.rank, islands)
+        layout = layout_of(size)
+        population = Population(backend, module, encoding, layout, own, size, seed, islands)
+        start = Start(seed=seed, islands=islands, population=size)
+        return Setup(
+            problem=problem,
+            settings=dataclasses.replace(settings, start=start),
+            world=world,
+            search=method._search(population, is_logged),
+            islands=islands,
+            seed=seed,
+            is_logged=is_logged,
+            state_bytes=islands * layout.island_bytes(working=False),
+            fingerprint=hashlib.sha256(
+                (__version__ + program.source() + encoding.fingerprint).encode()
+            ).hexdigest(),
+            hardware=hardware,
+        )
+
+    def pace_with(teams: int) -> float | None:
+        """Each rank tries a run of its own, and the slowest counts."""
+        migration = Migration(topology="none", interval=settings.migration.interval)
+        alone = dataclasses.replace(settings, start=Start(), migration=migration)
+        resources = Resources(1, teams, True, seconds, None)
+        paces = world.all_gather(measure_pace(lambda: build(alone, World(), resources, 0, False)))
+        return None if None in paces else min(pace or 0.0 for pace in paces)
+
     teams = module.concurrent_teams(method._hot_kernel())
     room = int(USABLE_SHARE * backend.free_bytes() / sharers) - module.workspace_bytes(teams)
     teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))
     is_gpu = all(rank["backend"] == "cuda" for rank in hardware)
+    seconds, start, iterations = settings.horizon.time, settings.start, None
+    if is_gpu and seconds and not start.population and method._useful_iterations(encoding):
+        wanted = method._useful_iterations(encoding) / seconds
+        teams, pace = useful_teams(teams, wanted, pace_with)
+        iterations = None if pace is None else pace * seconds
     resources = Resources(
-        world.size, teams * world.size, is_gpu, settings.horizon.time, settings.start.islands
+        world.size, teams * world.size, is_gpu, seconds, start.islands, iterations
     )
-    islands, size = _sizes(settings, encoding, resources, layout_of, room)
-    check_migration(settings, islands, size, world.size)
-    seed = settings.start.seed
-    seed = world.broadcast(secrets.randbits(32) if seed is None else seed)
-    settings = dataclasses.replace(
-        settings, start=Start(seed=seed, islands=islands, population=size)
-    )
+    seed = world.broadcast(secrets.randbits(32) if start.seed is None else start.seed)
+    setup = build(settings, world, resources, seed, is_logged)
+    _announce(setup, reporter)
+    return setup
 
+
+def _announce(setup: Setup, reporter: Reporter) -> None:
+    world, islands, settings = setup.world, setup.islands, setup.settings
     ranks = f" on {world.size} ranks" if world.size > 1 else ""
-    shape = f"{islands} island{'s' * (islands != 1)} of {size}{ranks}"
-    reporter.note(f"{settings.method_name} on {problem.name}: {shape}, seed {seed}")
+    shape = f"{islands} island{'s' * (islands != 1)} of {settings.start.population}{ranks}"
+    reporter.note(f"{settings.method_name} on {setup.problem.name}: {shape}, seed {setup.seed}")
     if islands < world.size and world.rank == 0:
         reporter.warn(f"with {shape}, some ranks stay idle; raise --islands")
-    own = world.islands_of(world.rank, islands)
-    population = Population(backend, module, encoding, layout_of(size), own, size, seed, islands)
-    return Setup(
-        problem=problem,
-        settings=settings,
-        world=world,
-        search=method._search(population, is_logged),
-        islands=islands,
-        seed=seed,
-        is_logged=is_logged,
-        state_bytes=islands * layout_of(size).island_bytes(working=False),
-        fingerprint=hashlib.sha256(
-            (__version__ + program.source() + encoding.fingerprint).encode()
-        ).hexdigest(),
-        hardware=hardware,
-    )
-
-
-def _take_hardware(
-    machine: Machine, world: World, reporter: Reporter
-) -> tuple[Backend, int, list[dict[str, Any]]]:
-    """This rank's backend, how many ranks share its memory, and every rank's description."""
-    placement = place(world)
-    threads = machine.threads or placement.threads
-    backend, why = choose_backend(machine.backend, threads, placement.gpu_position)
-    reporter.note(f"backend {backend.name} ({why}): {backend.description}")
-    sharers = world.on_node(backend.identity)[1].count(backend.identity)
-    if world.size == 1 and backend.name == "cpu":
-        sharers = placement.neighbors
-    hardware, whys, shared = zip(*world.all_gather((_describe(backend), why, sharers)), strict=True)
-    names = [rank["backend"] for rank in hardware]
-    if world.rank == 0 and len(set(names)) > 1:
-        rank = names.index("cpu")
-        reporter.warn(
-            f"rank {rank} on {hardware[rank]['host']} runs on a CPU ({whys[rank]}), and sets the"
-            " size and pace for the ranks on GPUs. With --backend cuda this is an error"
-        )
-    if world.rank == 0 and any(
-        name == "cuda" and count > 1 for name, count in zip(names, shared, strict=True)
-    ):
-        reporter.warn("some ranks share a GPU; start one rank for each GPU")
-    return backend, sharers, list(hardware)
-
-
-def _sizes(
-    settings: Settings,
-    encoding: Encoding,
-    resources: Resources,
-    layout_of: Callable[[int], Layout],
-    room: int,
-) -> tuple[int, int]:
-    """What the user chose must fit in memory. What we choose shrinks until it does."""
-    chosen = settings.start
-    islands, size = settings.method._sizes(encoding, resources)
-    if chosen.population:
-        islands, size = chosen.islands or 1, chosen.population
-    mailbox = 3 * settings.migration.count * member_type(encoding).itemsize
-
-    def needed() -> int:
-        return -(-islands // resources.ranks) * (layout_of(size).island_bytes() + mailbox)
-
-    while needed() > room and not chosen.islands and islands > resources.ranks:
-        islands = resources.ranks * (islands // resources.ranks * 3 // 4)
-    while needed() > room and not chosen.population and size > 2:
-        size = size * 3 // 4
-    if needed() > room:
-        raise InputError(
-            f"{islands:,} x {size:,} members need {needed() / 2**20:,.0f} MiB on each rank, but"
-            f" only {max(room, 0) / 2**20:,.0f} MiB are free; lower --islands or --population"
-        )
-    if islands * size > MOST_MEMBERS:
-        raise InputError(f"{islands * size:,} members are over the limit of {MOST_MEMBERS:,}")
-    return islands, size
 
 
 def check_migration(settings: Settings, islands: int, size: int, ranks: int) -> None:
@@ -210,15 +168,3 @@ def check_migration(settings: Settings, islands: int, size: int, ranks: int) -> 
             raise InputError(message).about("migration.topology")
     if migration.asynchronous and islands < ranks:
         raise InputError(f"asynchronous migration needs an island for each of {ranks} ranks")
-
-
-def _describe(backend: Backend) -> dict[str, Any]:
-    return {
-        "host": socket.gethostname(),
-        "backend": backend.name,
-        "device": backend.description,
-        "threads": backend.threads if isinstance(backend, CpuBackend) else None,
-        "toolchain": backend.toolchain(),
-        "python": platform.python_version(),
-        "numpy": np.__version__,
-    }

@@ -75,6 +75,10 @@ DEVICE bool claim(uint64* flag) {
 #endif
 }
 
+// How much a block's teams with this workspace may keep in common, through `Grid::stage`.
+template <typename Workspace>
+constexpr int common_bytes = 0;
+
 template <typename T>
 constexpr bool is_floating = T(0.5) != T(0) && T(2) != T(1);
 

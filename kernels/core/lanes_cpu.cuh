@@ -15,6 +15,10 @@ struct Lanes {
     return flag;
   }
 
+  DEVICE int first(bool flag) const {
+    return !flag;
+  }
+
   template <typename T, typename Combine>
   DEVICE T reduce(T value, Combine) const {
     return value;
@@ -37,6 +41,11 @@ struct Grid {
   int last;
   int64 round;  // Which repetition of its sequence this launch is.
   void* workspace;
+
+  template <typename Workspace, typename T>
+  DEVICE const T* stage(const T* data) const {
+    return data;
+  }
 
   template <typename Workspace, typename Body>
   DEVICE void distribute(Body body) const {

@@ -36,6 +36,20 @@ struct Lanes {
     }
   }
 
+  // The lowest lane whose flag is set, or `lanes`.
+  DEVICE int first(bool flag) const {
+    __syncwarp();
+    uint32 votes = __ballot_sync(WHOLE_WARP, flag);
+    int lowest = votes == 0 ? lanes : lane / WARP * WARP + lowest_one(votes);
+    if constexpr (TEAM_WARPS > 1) {
+      post(lowest);
+      for (int warp = 0; warp < TEAM_WARPS; ++warp) {
+        lowest = smaller(lowest, mailbox<int>(warp));
+      }
+    }
+    return lowest;
+  }
+
   // Every lane gets the combination of all lanes' values. `combine` must be commutative.
   template <typename T, typename Combine>
   DEVICE T reduce(T value, Combine combine) const {
@@ -115,15 +129,31 @@ struct Grid {
   int64 round;         // Which repetition of its sequence this launch is.
   uint64* workspaces;  // One for each place, used when a workspace is too big for shared memory.
 
+  // Gives a copy in shared memory of what all teams only read, if there is room for one. Every
+  // thread of the block calls this, before `distribute`.
+  template <typename Workspace, typename T>
+  DEVICE const T* stage(const T* data) const {
+    if (common_words<Workspace>() == 0) {
+      return data;
+    }
+    auto copy = reinterpret_cast<uint32*>(shared_memory + RESERVED_BYTES / sizeof(uint64));
+    for (int word = threadIdx.x; word < int(sizeof(T) / sizeof(uint32)); word += blockDim.x) {
+      copy[word] = reinterpret_cast<const uint32*>(data)[word];
+    }
+    __syncthreads();
+    return reinterpret_cast<const T*>(copy);
+  }
+
   template <typename Workspace, typename Body>
   DEVICE void distribute(Body body) const {
-    constexpr int64 words = (sizeof(Workspace) + sizeof(uint64) - 1) / sizeof(uint64);
+    constexpr int64 words = words_in(sizeof(Workspace));
     int places_in_block = blockDim.x / TEAM_LANES;
     int place_in_block = threadIdx.x / TEAM_LANES;
     int place = blockIdx.x * places_in_block + place_in_block;
     uint64* workspace;
     if (words * sizeof(uint64) <= SHARED_LIMIT) {
-      workspace = shared_memory + RESERVED_BYTES / sizeof(uint64) + place_in_block * words;
+      int64 first = RESERVED_BYTES / sizeof(uint64) + common_words<Workspace>();
+      workspace = shared_memory + first + place_in_block * words;
     } else {
       workspace = workspaces + place * words;
     }
@@ -132,6 +162,17 @@ struct Grid {
       body(lanes, team, *reinterpret_cast<Workspace*>(workspace));
       lanes.barrier();
     }
+  }
+
+ private:
+  DEVICE static constexpr int64 words_in(int64 bytes) {
+    return (bytes + sizeof(uint64) - 1) / sizeof(uint64);
+  }
+
+  template <typename Workspace>
+  DEVICE static int64 common_words() {
+    constexpr int64 words = words_in(common_bytes<Workspace>);
+    return (words + words_in(sizeof(Workspace))) * sizeof(uint64) <= SHARED_LIMIT ? words : 0;
   }
 };
 

@@ -23,6 +23,22 @@ struct Team : Lanes {
     barrier();
   }
 
+  // Calls row(i)(j) for each cell of a table. A lone lane makes a row's function only once.
+  template <typename Row>
+  DEVICE void for_each(int rows, int columns, Row row) const {
+    if constexpr (lanes == 1) {
+      for (int i = 0; i < rows; ++i) {
+        auto body = row(i);
+        INDEPENDENT_LOOP
+        for (int j = 0; j < columns; ++j) {
+          body(j);
+        }
+      }
+    } else {
+      for_each(rows * columns, [&](int cell) { row(cell / columns)(cell % columns); });
+    }
+  }
+
   template <typename Body>
   DEVICE void once(Body body) const {
     for_each(1, [&](int) { body(); });
@@ -81,11 +97,9 @@ struct Team : Lanes {
   template <typename Test>
   DEVICE int find_first(int count, Test test) const {
     barrier();
-    for (int first = 0; first < count; first += lanes) {
-      int i = first + lane;
-      bool holds = i < count && test(i);
-      if (any(holds)) {
-        return least(holds ? i : count);
+    for (int done = 0; done < count; done += lanes) {
+      if (int finder = first(done + lane < count && test(done + lane)); finder < lanes) {
+        return done + finder;
       }
     }
     return count;
@@ -133,8 +147,9 @@ struct NoWorkspace {};
 
 // Declares a kernel and the workspace that each of its teams has to itself, uninitialised: in
 // shared memory where it fits. The body runs `for_each_team<Workspace>(grid, ...)`.
-#define KERNEL(name, Workspace, ...)                 \
-  EXPORT_NUMBER(name##_workspace, sizeof(Workspace)) \
+#define KERNEL(name, Workspace, ...)                    \
+  EXPORT_NUMBER(name##_workspace, sizeof(Workspace))    \
+  EXPORT_NUMBER(name##_common, common_bytes<Workspace>) \
   KERNEL_ENTRY(name, __VA_ARGS__)
 
 // Lets the host allocate a struct, or check its own description of one.

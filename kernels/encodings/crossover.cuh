@@ -10,6 +10,8 @@ enum class Pattern { one_point, two_point, uniform, alternating };
 template <Pattern pattern>
 class Mask {
  public:
+  Mask() = default;
+
   DEVICE explicit Mask(Stream& stream) : bits{stream.word()} {
     if constexpr (pattern != Pattern::uniform) {
       int first = 1 + stream.below(larger(GENES - 1, 1));
@@ -28,6 +30,15 @@ class Mask {
     return pattern == Pattern::uniform ? word(i / 64) >> i % 64 & 1 : low <= i && i < high;
   }
 
+  // Gives the child one of a solution's parts.
+  DEVICE void blend(const Solution& first, const Solution& second, int k, Solution& child) const {
+#if IS_BITS
+    child.words[k] = second.words[k] ^ ((first.words[k] ^ second.words[k]) & word(k));
+#else
+    child.set(k, has(k) ? first.get(k) : second.get(k));
+#endif
+  }
+
  private:
   Stream bits;
   int low = 0;
@@ -43,15 +54,9 @@ template <Pattern pattern>
 DEVICE void cross_masked(const Solution& first, const Solution& second, Stream& stream,
                          Solution& child) {
   Mask<pattern> mask(stream);
-#if IS_BITS
-  for (int k = 0; k < WORDS; ++k) {
-    child.words[k] = second.words[k] ^ ((first.words[k] ^ second.words[k]) & mask.word(k));
+  for (int part = 0; part < Solution::parts; ++part) {
+    mask.blend(first, second, part, child);
   }
-#else
-  for (int i = 0; i < GENES; ++i) {
-    child.set(i, mask.has(i) ? first.get(i) : second.get(i));
-  }
-#endif
 }
 
 #if IS_PERMUTATION

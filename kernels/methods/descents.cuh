@@ -6,6 +6,7 @@
 // Works towards `end` descents, for at most `steps` steps.
 KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64 end, int64 steps,
        double fraction) {
+  population.instance = grid.stage<Hot>(population.instance);
   for_each_team<Hot>(grid, [&](const Team& team, Hot& hot) {
     auto advance = [&](Turn& turn, Trajectory& trajectory) {
       Strategy& strategy = trajectory.strategy;

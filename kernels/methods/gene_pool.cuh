@@ -6,6 +6,7 @@
 // is decided at the first plane where its random bit differs from the frequency's.
 #pragma once
 #include "methods/evolution.cuh"
+#include "methods/litter.cuh"
 
 #if IS_BITS
 constexpr int PLANES = 24;
@@ -38,9 +39,20 @@ struct Variation {
   Pool* pools;
   Counts* counts;
 
-  // Says whether the child is to be mutated.
-  DEVICE bool make(const Instance&, const Evolution& evolution, const Selector& selector,
-                   int island, int number, Stream& stream, Solution& child) const {
+  using Notes = NoWorkspace;
+
+  // Each lane brings its child's stream, and learns whether the child is to be mutated.
+  DEVICE bool make(const Team& team, const Instance&, const Evolution& evolution,
+                   const Selector& selector, int island, Stream& stream, const Litter& litter,
+                   Notes&) const {
+    team.for_each(litter.count, [&](int i) {
+      sample(evolution, selector, island, litter.first + i, stream, litter[i].solution);
+    });
+    return true;
+  }
+
+  DEVICE void sample(const Evolution& evolution, const Selector& selector, int island, int number,
+                     Stream& stream, Solution& child) const {
 #if IS_BITS
     const Pool& pool = pools[island];
     Stream coins{stream.word()};
@@ -93,7 +105,6 @@ struct Variation {
     }
 #endif
 #endif
-    return true;
   }
 };
 

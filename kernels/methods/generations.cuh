@@ -37,16 +37,15 @@ KERNEL(choose_parents, NoWorkspace, Population population, Evolution evolution,
   });
 }
 
-DEVICE void score_child(const Population& population, const Evolution& evolution,
-                        Generation children, int number, int64 iteration, Stream& stream) {
-  evolution.evaluate(*population.instance, children.members[number], iteration, stream);
-  children.ranks[number] = children.members[number].cost;
-}
+struct Nest {
+  Litter::Cradle cradle;
+  Variation::Notes notes;
+};
 
 // A lane owns a child. It scores the child at once, unless something must happen in between.
-KERNEL(breed, NoWorkspace, Population population, Evolution evolution, Generations generations,
+KERNEL(breed, Nest, Population population, Evolution evolution, Generations generations,
        Variation variation, int64 scores) {
-  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+  for_each_team<Nest>(grid, [&](const Team& team, Nest& nest) {
     const Instance& instance = *population.instance;
     Chunk chunk(team, population.size);
     int first = chunk.island * population.size;
@@ -57,22 +56,30 @@ KERNEL(breed, NoWorkspace, Population population, Evolution evolution, Generatio
     int64 iteration = generations.iteration(grid);
     bool restarts = evolution.islands[chunk.island].restarts;
     double skip_scale = evolution.skip_scale();
-    team.for_each(chunk.count, [&](int i) {
-      int place = chunk.first + i;
-      Solution& child = children.members[first + place].solution;
-      Stream stream = population.member_random(first + place, iteration, Purpose::breed).stream();
-      if (restarts) {
-        instance.randomize(child, stream);
-      } else if (place < generations.elite_count) {
-        child = selector.members[elites[place]].solution;
-      } else if (variation.make(instance, evolution, selector, chunk.island, first + place, stream,
-                                child)) {
-        evolution.mutate(instance, child, skip_scale, stream);
+    for (int place = chunk.first, end = place + chunk.count; place < end; place += Team::lanes) {
+      Litter litter(team, nest.cradle, children.members, first + place,
+                    smaller(Team::lanes, end - place));
+      Stream stream =
+          population.member_random(litter.first + team.lane, iteration, Purpose::breed).stream();
+      bool mutates = !restarts && variation.make(team, instance, evolution, selector, chunk.island,
+                                                 stream, litter, nest.notes);
+      int kept = restarts ? 0 : smaller<int>(generations.elite_count - place, litter.count);
+      for (int i = 0; i < kept; ++i) {
+        team.copy(litter[i].solution, selector.members[elites[place + i]].solution);
       }
-      if (!HOST_OBJECTIVE && scores) {
-        score_child(population, evolution, children, first + place, iteration, stream);
-      }
-    });
+      team.for_each(litter.count, [&](int i) {
+        if (restarts) {
+          instance.randomize(litter[i].solution, stream);
+        } else if (mutates && i >= kept) {
+          evolution.mutate(instance, litter[i].solution, skip_scale, stream);
+        }
+        if (!HOST_OBJECTIVE && scores) {
+          evolution.evaluate(instance, litter[i], iteration, stream);
+          children.ranks[litter.first + i] = litter[i].cost;
+        }
+      });
+      litter.send_home(team);
+    }
   });
 }
 
@@ -80,11 +87,13 @@ KERNEL(score_children, NoWorkspace, Population population, Evolution evolution,
        Generations generations) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     Chunk chunk(team, population.size);
+    Generation children = generations.children(grid);
     int64 iteration = generations.iteration(grid);
     team.for_each(chunk.count, [&](int i) {
       int number = chunk.island * population.size + chunk.first + i;
       Stream stream = population.member_random(number, iteration, Purpose::move).stream();
-      score_child(population, evolution, generations.children(grid), number, iteration, stream);
+      evolution.evaluate(*population.instance, children.members[number], iteration, stream);
+      children.ranks[number] = children.members[number].cost;
     });
   });
 }

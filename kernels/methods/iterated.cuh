@@ -45,13 +45,12 @@ struct Strategy {
         settings.fewest_kicks + stream.below(settings.most_kicks - settings.fewest_kicks + 1);
     if constexpr (HAS_KICK) {
       turn.walk.kick(turn.team, turn.instance, stream, kicks);
-      turn.count(1);
-      return;
+    } else {
+      for (int kick = 0; kick < kicks; ++kick) {
+        turn.walk.apply(turn.team, turn.instance, turn.walk.random_move(turn.instance, stream));
+      }
     }
-    for (int kick = 0; kick < kicks; ++kick) {
-      turn.walk.apply(turn.team, turn.instance, turn.walk.random_move(turn.instance, stream));
-    }
-    turn.count(kicks);
+    turn.count(HAS_KICK ? 1 : kicks);
   }
 
   DEVICE bool descend(Turn& turn, const Settings&, Memory&) {

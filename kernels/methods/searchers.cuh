@@ -27,7 +27,16 @@ struct Hot {
   Strategy::Memory memory;
 };
 
+// Lanes look things up all over an instance, so a small one joins them in shared memory.
+template <>
+constexpr int common_bytes<Hot> = sizeof(Instance) <= 16 * 1024 ? sizeof(Instance) : 0;
+
+// The two are used in turn. On a GPU, where room is short, barriers make it safe to overlay them.
+#ifdef BUILD_CUDA
+union Nursery {
+#else
 struct Nursery {
+#endif
   Breeder breeder;
   Walk walk;
 };

@@ -5,6 +5,7 @@
 // Makes the steps numbered from `begin` up to `end`.
 KERNEL(advance_searchers, Hot, Population population, Searchers searchers, int64 begin, int64 end,
        double fraction) {
+  population.instance = grid.stage<Hot>(population.instance);
   for_each_team<Hot>(grid, [&](const Team& team, Hot& hot) {
     auto advance = [&](Turn& turn, Trajectory& trajectory) {
       while (turn.step < end && trajectory.stalled < STUCK) {

@@ -56,7 +56,7 @@ struct Strategy {
     bool varies = settings.is_random && settings.length > 0;
     accessible = varies ? 1 + stream.below(settings.length) : settings.length;
     if constexpr (hashes) {
-      team.once([&] { memory.recent[steps % HISTORY] = hash; });
+      team.once([&] { memory.recent[steps % larger(HISTORY, 1)] = hash; });
     }
     auto is_free = [&](int task) {
       return hashes || task == NO_TASK || uint32(steps) - memory.moved_at[task] > accessible;

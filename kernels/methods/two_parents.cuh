@@ -1,15 +1,46 @@
 // The genetic algorithm's variation: a child of two parents.
 #pragma once
 #include "methods/evolution.cuh"
+#include "methods/litter.cuh"
 
 struct Variation {
+  struct Couple {
+    const Solution* first;
+    const Solution* second;
+    Mask<Pattern::PATTERN> mask;
+  };
+
+  struct Notes {
+    Couple couples[Team::lanes];
+  };
+
   int64 unused;
 
-  // Says whether the child is to be mutated.
-  DEVICE bool make(const Instance& instance, const Evolution& evolution, const Selector& selector,
-                   int, int number, Stream& stream, Solution& child) const {
-    const Solution& first = selector.members[selector.draw(stream)].solution;
-    const Solution& second = selector.members[selector.draw(stream)].solution;
-    return evolution.cross(instance, first, second, stream, child, number);
+  // Each lane brings its child's stream, and learns whether the child is to be mutated.
+  DEVICE bool make(const Team& team, const Instance& instance, const Evolution& evolution,
+                   const Selector& selector, int, Stream& stream, const Litter& litter,
+                   Notes& notes) const {
+    constexpr bool is_masked = Crossover::CROSSOVER == Crossover::masked;
+    bool mutates = false;
+    team.for_each(litter.count, [&](int i) {
+      const Solution& first = selector.members[selector.draw(stream)].solution;
+      const Solution& second = selector.members[selector.draw(stream)].solution;
+      if constexpr (is_masked) {
+        bool crosses = stream.uniform() < evolution.crossover_rate;
+        notes.couples[i] = {&first, crosses ? &second : &first, Mask<Pattern::PATTERN>(stream)};
+        mutates = !crosses || evolution.mutates_crossed;
+      } else {
+        mutates =
+            evolution.cross(instance, first, second, stream, litter[i].solution, litter.first + i);
+      }
+    });
+    if constexpr (is_masked) {  // Neighbouring lanes read neighbouring parts of a parent.
+      team.for_each(litter.count, Solution::parts, [&](int i) {
+        return [couple = notes.couples[i], &child = litter[i].solution](int part) {
+          couple.mask.blend(*couple.first, *couple.second, part, child);
+        };
+      });
+    }
+    return mutates;
   }
 };

@@ -8,7 +8,11 @@
 #include <utility>
 
 #define __device__
+#ifdef TRACED
+#define __global__ __attribute__((flatten))
+#else
 #define __global__
+#endif
 #define __shared__
 #define __forceinline__ inline
 #define __launch_bounds__(lanes, blocks)
@@ -24,6 +28,7 @@ void __syncwarp();
 void __syncthreads();
 int __syncthreads_or(int flag);
 int __any_sync(unsigned mask, int flag);
+unsigned __ballot_sync(unsigned mask, int flag);
 unsigned __shfl_sync(unsigned mask, unsigned value, int source);
 
 // Fibers never run at the same time.

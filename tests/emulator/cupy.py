@@ -5,8 +5,10 @@ the `cupy` module.
 """
 
 import functools
+import math
 import re
 import struct
+import time
 import weakref
 from types import SimpleNamespace
 
@@ -27,6 +29,26 @@ A100 = {
     "maxBlocksPerMultiProcessor": 32,
     "maxThreadsPerMultiProcessor": 2048,
 }
+T4 = {
+    "name": b"emulated T4",
+    "totalGlobalMem": 16 * 2**30,
+    "multiProcessorCount": 40,
+    "sharedMemPerBlockOptin": 64 * 1024,
+    "sharedMemPerMultiprocessor": 64 * 1024,
+    "reservedSharedMemPerBlock": 0,
+    "maxBlocksPerMultiProcessor": 16,
+    "maxThreadsPerMultiProcessor": 1024,
+}
+H100 = {
+    **A100,
+    "name": b"emulated H100",
+    "totalGlobalMem": 80 * 2**30,
+    "multiProcessorCount": 132,
+    "sharedMemPerBlockOptin": 227 * 1024,
+    "sharedMemPerMultiprocessor": 228 * 1024,
+}
+REGISTERS = 64 * 1024  # Of a multiprocessor, on all three.
+MOST_REGISTERS = 128  # That the kernels' launch bounds leave to a thread.
 # One block of several warps at a time, so that teams share blocks and take turns in their places.
 SMALL = {**A100, "name": b"emulated GPU", "multiProcessorCount": 1, "maxBlocksPerMultiProcessor": 1}
 NO_SHARED_MEMORY = {**SMALL, "sharedMemPerBlockOptin": 0}
@@ -62,6 +84,7 @@ class Array:
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
 
     def get(self):
+        self._device.wait()
         return np.frombuffer(self._device.read(self.data.ptr, self.size), np.uint8).copy()
 
     def set(self, values):
@@ -69,6 +92,7 @@ class Array:
             raise TypeError("only a NumPy array of the same type can be set")
         if values.shape != (self.size,):
             raise ValueError("shape mismatch")
+        self._device.wait()
         self._device.write(self.data.ptr, values.tobytes())
 
     def copy(self):
@@ -97,12 +121,38 @@ class Typed:
         return lambda *given, **named: Typed(getattr(self._values, name)(*given, **named))
 
 
+class Event:
+    def __init__(self, device):
+        self._device = device
+        self.moment = None
+
+    def record(self, stream):
+        self.moment, self._behind = time.perf_counter(), self._device.launched
+
+    def is_done(self):
+        return self.moment is not None and self._behind <= self._device.awaited
+
+    def synchronize(self):
+        if not self.is_done():
+            self._device.wait()
+
+
+def get_elapsed_time(earlier, later):
+    if not (earlier.is_done() and later.is_done()):
+        raise CUDARuntimeError("cudaErrorNotReady: device not ready")
+    return 1000 * (later.moment - earlier.moment)
+
+
 class Kernel:
-    def __init__(self, cupy, address, parameters, shared_limit):
+    def __init__(self, cupy, name, address, parameters, shared_limit):
+        self.name = name
+        self.num_regs = cupy.registers.get(name, MOST_REGISTERS)
+        self.local_size_bytes = 0
         self._shared_limit = shared_limit
         self._cupy = cupy
         self._parameters = parameters
         self.kernel = SimpleNamespace(ptr=address)
+        cupy.kernels[address] = self
         cupy.shared_limits[address] = DEFAULT_SHARED_LIMIT
 
     @property
@@ -125,11 +175,19 @@ class Kernel:
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: shared memory without the opt-in")
         packed = [_pack(*pair) for pair in zip(arguments, self._parameters, strict=True)]
         cupy = self._cupy
-        cupy.launches.append(SimpleNamespace(blocks=blocks, threads=threads, shared=shared_mem))
+        launch = SimpleNamespace(
+            kernel=self.name, blocks=blocks, threads=threads, shared=shared_mem, arguments=arguments
+        )
+        cupy.launches.append(launch)
+        cupy.device.launched += 1
+        if cupy.instead and not self.name.startswith("number_"):
+            cupy.instead(launch)
+            return
         seed = cupy.seed * 100_000 + len(cupy.launches)
-        cupy.device.launch(
+        launch.profile = cupy.device.launch(
             self.kernel.ptr, blocks, threads, (shared_mem, self._shared_limit), seed, packed
         )
+        launch.arguments = None  # They would keep their memory taken.
 
 
 def _pack(argument, parameter):
@@ -158,6 +216,10 @@ class StandIn:
         self.shared_limits = {}
         self.used_device = None
         self.allocated = 0
+        self.kernels = {}
+        self.registers = {}  # By kernel, where a real compiler has told.
+        self.traced = False  # Whether modules are built for profiles, without sanitizers.
+        self.instead = None  # A function to call with each launch, in place of running it.
         self._devices = devices
         self._edit = edit
         self.cuda = SimpleNamespace(
@@ -168,7 +230,13 @@ class StandIn:
                 getDeviceCount=self._count_devices,
                 getDeviceProperties=lambda number: dict(properties),
             ),
-            driver=SimpleNamespace(occupancyMaxActiveBlocksPerMultiprocessor=self._occupancy),
+            driver=SimpleNamespace(
+                CUDADriverError=CUDADriverError,
+                occupancyMaxActiveBlocksPerMultiprocessor=self._occupancy,
+            ),
+            Event=lambda: Event(self.device),
+            get_current_stream=lambda: None,
+            get_elapsed_time=get_elapsed_time,
             compiler=SimpleNamespace(CompileException=CompileException),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             nvrtc=SimpleNamespace(getVersion=lambda: (13, 0)),
@@ -192,13 +260,13 @@ class StandIn:
         source = self._edit(
             code.replace(limit[0], "#define SHARED_LIMIT emulated_shared_limit") if limit else code
         )
-        module = functools.cache(lambda: self.device.load(build_module(source)))
+        module = functools.cache(lambda: self.device.load(build_module(source, self.traced)))
 
         def get_function(name):
             address, parameters = self.device.find(module(), name)
             if not address:
                 raise CUDADriverError(f"CUDA_ERROR_NOT_FOUND: {name}")
-            return Kernel(self, address, parameters, int(limit[1]) if limit else 0)
+            return Kernel(self, name, address, parameters, int(limit[1]) if limit else 0)
 
         return SimpleNamespace(compile=module, get_function=get_function)
 
@@ -217,7 +285,7 @@ class StandIn:
         total = self.properties["totalGlobalMem"]
         return SimpleNamespace(
             use=lambda: setattr(self, "used_device", number),
-            synchronize=lambda: None,
+            synchronize=self.device.wait,
             pci_bus_id=f"0000:{number:02}:00.0",
             mem_info=(total - self.allocated, total),
         )
@@ -227,8 +295,11 @@ class StandIn:
         if shared_bytes > self.shared_limits[kernel]:
             return 0
         shared_bytes += properties["reservedSharedMemPerBlock"]
+        # Registers go to a warp in 256s, from the quarter of them that its scheduler has.
+        warps = 4 * (REGISTERS // 4 // (256 * math.ceil(self.kernels[kernel].num_regs / 8)))
         return min(
+            warps // (threads // 32),
             properties["maxBlocksPerMultiProcessor"],
             properties["maxThreadsPerMultiProcessor"] // threads,
-            properties["sharedMemPerMultiprocessor"] // shared_bytes,
+            properties["sharedMemPerMultiprocessor"] // max(128 * math.ceil(shared_bytes / 128), 1),
         )

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "fibers.hpp"
+#include "profile.hpp"
 
 alignas(64) unsigned long long shared_memory[256 * 1024 / 8];
 unsigned long long emulated_shared_limit;
@@ -95,16 +96,25 @@ void launch() {
     memset(shared_memory, 0x80 | random(), shared_bytes);  // It is never zero to begin with.
     run_block(kernel, arguments.data());
   }
-  send(int64_t(0));
+  Profile profile = take_profile();
+  fwrite(&profile, sizeof(profile), 1, stdout);
+}
+
+void allocate() {
+  size_t size = receive();
+  void* memory = calloc(size, 1);
+  note_allocation(memory, size);
+  send(memory);
 }
 
 }  // namespace
 
 int main() {
+  note_shared_memory(shared_memory, sizeof(shared_memory));
   for (;; fflush(stdout)) {
     Command command = receive<Command>();
     if (command == Command::allocate) {
-      send(calloc(receive(), 1));
+      allocate();
     } else if (command == Command::release) {
       free(receive<void*>());
     } else if (command == Command::write) {

@@ -20,6 +20,17 @@ COMMON = [
     "-fno-strict-aliasing",
 ]
 SANITIZERS = ["-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"]
+# The hooks of ThreadSanitizer and of coverage lead to `profile.cpp`. Code keeps the source's order.
+TRACING = [
+    "-O1",
+    "-fno-thread-jumps",
+    "-fno-reorder-blocks",
+    "-DTRACED",
+    "-fsanitize=thread",
+    "--param=tsan-instrument-func-entry-exit=0",
+    "-fsanitize-coverage=trace-pc",
+]
+PROFILE = "issued", "active", "busy", "barriers", "sectors", "fewest_sectors"
 ALLOCATE, RELEASE, WRITE, READ, LOAD, FIND, LAUNCH = range(7)
 
 
@@ -46,12 +57,15 @@ def _key():
 
 
 def _build_device(output):
-    fibers = output.with_suffix(".o")
-    _compile("-O2", "-fcf-protection=none", "-c", HERE / "fibers.cpp", "-o", fibers)
-    _compile(*SANITIZERS, HERE / "device.cpp", fibers, "-rdynamic", "-ldl", "-o", output)
+    objects = [output.with_suffix(f".{name}.o") for name in ("fibers", "profile")]
+    for name, path in zip(("fibers", "profile"), objects, strict=True):
+        _compile("-O2", "-fcf-protection=none", "-c", HERE / f"{name}.cpp", "-o", path)
+    _compile(*SANITIZERS, HERE / "device.cpp", *objects, "-rdynamic", "-ldl", "-o", output)
 
 
-def build_module(source):
+def build_module(source, traced=False):
+    flags = TRACING if traced else SANITIZERS
+
     def build(output):
         path = output.with_suffix(".cpp")
         path.write_text(f'#include "{HERE / "cuda.hpp"}"\n{source}')
@@ -59,9 +73,11 @@ def build_module(source):
         names = re.findall(r'extern "C"\s+void\s+(\w+)\((?:Grid|int64\*)', expanded)
         with path.open("a") as file:
             file.writelines(f"EMULATED_KERNEL({name})\n" for name in names)
-        _compile(*SANITIZERS, "-fPIC", "-shared", "-fno-gnu-unique", path, "-o", output)
+        # Linked without those flags, it finds their hooks in the device.
+        _compile(*flags, "-fPIC", "-fno-gnu-unique", "-c", path, "-o", path.with_suffix(".o"))
+        _compile("-shared", path.with_suffix(".o"), "-o", output)
 
-    return cached([source, *_key()], ".so", build)
+    return cached([source, *flags, *_key()], ".so", build)
 
 
 class Device:
@@ -77,6 +93,12 @@ class Device:
         )
         self._released = []
         self.downloads = []  # The size of each copy to the host.
+        self.launched = self.awaited = 0  # Kernels.
+        self.waits = 0  # How often a real GPU would have kept the host waiting for them.
+
+    def wait(self):
+        self.waits += self.awaited < self.launched
+        self.awaited = self.launched
 
     def close(self):
         self._process.kill()
@@ -113,9 +135,9 @@ class Device:
         return address, [(chr(self._word()), self._word()) for _ in range(count)]
 
     def launch(self, kernel, blocks, threads, shared, seed, arguments):
-        """`shared` is the bytes for each block, and the module's SHARED_LIMIT."""
+        """Returns the profile. `shared` is a block's bytes, and the module's SHARED_LIMIT."""
         self._send(LAUNCH, kernel, blocks, threads, *shared, seed, len(arguments), *arguments)
-        self._word()
+        return {name: self._word() for name in PROFILE}
 
     def _send(self, *parts):
         for part in parts:

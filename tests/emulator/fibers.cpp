@@ -12,6 +12,8 @@
 #include <random>
 #include <vector>
 
+#include "profile.hpp"
+
 Dimension threadIdx, blockIdx, blockDim, gridDim;
 
 namespace {
@@ -20,7 +22,7 @@ constexpr int WARP = 32;
 constexpr int MOST_THREADS = 1024;
 constexpr size_t STACK_BYTES = 256 * 1024;
 
-enum class Call { none, syncwarp, any, shuffle, syncthreads, syncthreads_or };
+enum class Call { none, syncwarp, any, ballot, shuffle, syncthreads, syncthreads_or };
 
 struct Fiber {
   void* resume[5];
@@ -96,11 +98,17 @@ unsigned meet(Meeting& meeting, int first, int count, Call call, unsigned value,
   if (meeting.arrived == count) {
     Fiber* group = fibers + first;
     bool any = std::any_of(group, group + count, [](const Fiber& fiber) { return fiber.given; });
+    unsigned votes = 0;
+    for (int i = 0; i < WARP; ++i) {
+      votes |= unsigned(group[i].given != 0) << i;
+    }
+    unsigned common = call == Call::ballot ? votes : any;
     for (int i = 0; i < count; ++i) {
-      group[i].result = call == Call::shuffle ? group[group[i].source].given : any;
+      group[i].result = call == Call::shuffle ? group[group[i].source].given : common;
       runnable.push_back(first + i);
     }
     meeting.arrived = 0;
+    close_stretch(first, count, call == Call::syncwarp || call >= Call::syncthreads);
   }
   suspend();
   return own.result;
@@ -122,6 +130,10 @@ void __syncwarp() {
 
 int __any_sync(unsigned mask, int flag) {
   return meet_warp(Call::any, mask, flag, 0);
+}
+
+unsigned __ballot_sync(unsigned mask, int flag) {
+  return meet_warp(Call::ballot, mask, flag, 0);
 }
 
 unsigned __shfl_sync(unsigned mask, unsigned value, int source) {
@@ -154,6 +166,7 @@ void run_block(void (*kernel)(void**), void** arguments) {
     runnable.pop_back();
     run_until_it_waits(thread);
   }
+  close_stretch(0, blockDim.x, false);
   if (finished < blockDim.x) {
     fail("some threads wait at a barrier that the others never reach");
   }

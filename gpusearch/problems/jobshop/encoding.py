@@ -30,6 +30,7 @@ class ShopEncoding(Encoding):
             "MACHINES": machine_capacity,
             "INDEX_TYPE": "uint16" if narrow_index else "uint32",
             "TIME_TYPE": "int" if narrow_time else "int64",
+            "LENGTH_TYPE": "uint16" if int(shop.duration.sum()) < 2**16 - 1 else "Time",
         }
         self.wide = machines > 32  # The wavefront gives each machine two lanes.
         self.packed = np.dtype((index, (slot_capacity,)))

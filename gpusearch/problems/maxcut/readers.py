@@ -14,7 +14,7 @@ from gpusearch.problems.base import ReadOptions
 from gpusearch.problems.maxcut.entries import Entries, build_entries, check_size
 from gpusearch.problems.maxcut.problem import QUBO, MaxCut
 
-_PROGRAM_LINE = re.compile(r"""(?im)^(\W*)p[\s,;"']+qubo[\s,;"']+\w+""")
+_PROGRAM_LINE = re.compile(r"""(?im)^(\W*)p[\s,;"']+qubo\b[ \t\xa0,;"']*[^\s,;"']*""")
 _COMMENT_LINE = re.compile(r"(?im)^[^\w\n]*c\b.*")
 
 

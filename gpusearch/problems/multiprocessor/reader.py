@@ -38,7 +38,8 @@ def read_tasks(text: Text, processors: int | None) -> list[Multiprocessor]:
     notes: tuple[str, ...] = ()
     stated = None
     # Under a lone heading, a comma may be a decimal mark and not a separator.
-    if (table := find_table(text, _COLUMNS)) and len(table.headings) > 1:
+    table = None if _PROBLEM_LINE.search(text.content) else find_table(text, _COLUMNS)
+    if table and len(table.headings) > 1:
         records = read_records(table, "task", MOST_TASKS)
         durations, names, notes = records.numbers["duration"], records.names, (records.note,)
         if column := records.numbers.get("processors"):

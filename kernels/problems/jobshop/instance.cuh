@@ -10,6 +10,7 @@
 
 using Index = INDEX_TYPE;
 using Time = TIME_TYPE;
+using Length = LENGTH_TYPE;  // Of a path, as it is stored.
 
 constexpr int NONE = 0;
 

@@ -8,7 +8,7 @@
 
 struct LongestPaths {
   // The longest path from the schedule's start (or end) to an operation, its own time included.
-  Time reach[2][SLOTS];
+  Length reach[2][SLOTS];
 
   DEVICE void compute(const Team& team, const Instance& instance, const Solution& solution) {
     team.for_each(instance.slots, [&](int operation) {
@@ -30,7 +30,7 @@ struct LongestPaths {
   }
 
  private:
-  static constexpr Time UNSETTLED = -1;
+  static constexpr Length UNSETTLED = Length(-1);
   static constexpr int FRONTS = (2 * MACHINES + Team::lanes - 1) / Team::lanes;
 
   struct Front {

@@ -131,30 +131,28 @@ class Walk {
       return critical ? scramble(salt + machine) >> 1 : ~0u;
     };
     int last_machine = team.arg_min(instance.machines, lot).index;
-    team.once([&] {
-      int count = 0;
-      int last = instance.first_slot(last_machine, BACKWARD);
-      int slot = last;
-      for (uint32 coins = salt;; coins = coins >> 1 | coins << 31) {
-        int operation = graph.at(slot);
-        Time start = graph.reach(FORWARD, operation) - instance.duration[operation];
-        int job_before = instance.job_before[FORWARD][operation];
-        bool by_job = graph.reach(FORWARD, job_before) == start;
-        bool by_machine = graph.reach(FORWARD, graph.at(slot - 1)) == start;
-        if (start > 0 && by_machine && !(by_job && (coins & 1))) {
-          --slot;
-          continue;
-        }
-        blocks[count] = Block{Index(slot), Index(last)};
-        count += slot < last;
-        if (start == 0) {
-          break;
-        }
-        slot = graph.slot_of[job_before];
-        last = slot;
+    auto begins_block = [&](int slot) {
+      int operation = graph.at(slot);
+      Time start = graph.reach(FORWARD, operation) - instance.duration[operation];
+      bool by_job = graph.job_ready(instance, FORWARD, operation) == start;
+      bool by_machine = graph.reach(FORWARD, graph.at(slot - 1)) == start;
+      return (start == 0) | !by_machine | (by_job & (salt >> slot % 32 & 1));
+    };
+    int count = 0;
+    for (int last = instance.first_slot(last_machine, BACKWARD);;) {
+      // A machine's first operation begins a block, so what lies before it does not matter.
+      int first = last - team.find_first(last, [&](int i) { return begins_block(last - i); });
+      if (team.lane == 0) {
+        blocks[count] = Block{Index(first), Index(last)};
       }
-      block_count = count;
-    });
+      count += first < last;
+      int operation = graph.at(first);
+      if (graph.reach(FORWARD, operation) == instance.duration[operation]) {
+        break;
+      }
+      last = graph.slot_of[instance.job_before[FORWARD][operation]];
+    }
+    team.once([&] { block_count = count; });
   }
 
   template <typename Visit>

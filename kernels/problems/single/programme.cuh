@@ -2,7 +2,7 @@
 //
 // Positions are settled from first to last. Lanes share the inner minimum: a lane owns the moves
 // between one earlier position and the present one, and a CPU's lane those of sixteen. Nearly all
-// moves are ruled out in constant time, and only the rest are valued in full.
+// moves are ruled out in constant time. The few others are valued in full, by all lanes together.
 #pragma once
 #include "encodings/moves.cuh"
 #include "problems/single/line.cuh"
@@ -36,23 +36,9 @@ class Programme {
   DEVICE int settle(const Team& team, int k, int limit) {
     Ranked<Amount> best{least[k], NO_MOVE};
     limit = !EARLINESS && INSERTIONS && !line.is_late(k) ? 0 : limit;
-    team.for_each((limit + width - 1) / width, [&](int block) {
-      int first = block * width;
-      Amount hope[width];
-      Amount any = 0;
-      VECTOR_LOOP
-      for (int lane = 0; lane < width; ++lane) {
-        Bounds bounds = bounds_of(first + lane, k);
-        hope[lane] = smaller(bounds.swap, smaller(bounds.later, bounds.sooner));
-        any |= Amount(hope[lane] < best.value) & Amount(first + lane < limit);
-      }
-      for (int i = first; any && i < smaller(first + width, limit); ++i) {
-        if (hope[i - first] < best.value) {
-          examine(i, k, best);
-        }
-      }
-    });
-    best = limit > 0 ? team.least(best) : best;
+    for (int first = 0; first < limit; first += width) {
+      sift(team, first, smaller(first + width, limit), k, best);
+    }
     team.once([&] {
       least[k + 1] = best.value;
       choice[k + 1] = best.index;
@@ -80,7 +66,7 @@ class Programme {
   }
 
  private:
-  static constexpr int width = Team::lanes == 1 ? 16 : 1;
+  static constexpr int width = Team::lanes == 1 ? 16 : Team::lanes;
   static constexpr int NO_MOVE = -1;
   // The jobs at i and k change places; the one at i goes behind k; the one at k goes before i.
   static constexpr int SWAP = 0;
@@ -119,11 +105,41 @@ class Programme {
     return bounds;
   }
 
-  DEVICE void examine(int i, int k, Ranked<Amount>& best) const {
+  DEVICE Amount hope_of(int i, int k) const {
+    Bounds bounds = bounds_of(i, k);
+    return smaller(bounds.swap, smaller(bounds.later, bounds.sooner));
+  }
+
+  // Examines, in order, each of up to `width` positions whose bound beats the best so far.
+  DEVICE void sift(const Team& team, int first, int end, int k, Ranked<Amount>& best) const {
+    if constexpr (Team::lanes == 1) {
+      Amount hopes[width];
+      Amount any = 0;
+      VECTOR_LOOP
+      for (int lane = 0; lane < width; ++lane) {
+        hopes[lane] = hope_of(first + lane, k);
+        any |= Amount(hopes[lane] < best.value) & Amount(first + lane < end);
+      }
+      for (int i = first; any && i < end; ++i) {
+        if (hopes[i - first] < best.value) {
+          examine(team, i, k, best);
+        }
+      }
+    } else {
+      Amount hope = first + team.lane < end ? hope_of(first + team.lane, k) : 0;
+      for (int lane; (lane = team.first(hope < best.value)) < Team::lanes;) {
+        examine(team, first + lane, k, best);
+        hope = team.lane == lane ? 0 : hope;
+      }
+    }
+  }
+
+  DEVICE void examine(const Team& team, int i, int k, Ranked<Amount>& best) const {
     Bounds bounds = bounds_of(i, k);
     auto consider = [&](int kind, Amount bound, Amount shift) {
       if (bound < best.value) {
-        Amount value = bound - line.least_shifted(i + 1, k, shift) + line.shifted(i + 1, k, shift);
+        Amount value =
+            bound - line.least_shifted(i + 1, k, shift) + line.shifted(team, i + 1, k, shift);
         value = descent == Descent::first ? larger<Amount>(value, -1) : value;
         best = smaller(best, Ranked<Amount>{value, 4 * i + kind});
       }

@@ -1,0 +1,96 @@
+"""Tests and measures a machine, and writes a report that its owner can send back."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gpusearch import benchmark as suite
+from gpusearch.backends.cuda import gist
+from gpusearch.cli import doctor
+from gpusearch.errors import InputError
+from gpusearch.files.writing import check_writable, write_whole
+
+COLUMNS = (
+    *("instance", "method", "backend", "objective", "seconds", "searchers or islands"),
+    *("iterations each", "evaluations a second", "registers", "local", "shared", "warps"),
+)
+SANITIZER_TOOLS = "memcheck", "racecheck", "synccheck"
+
+
+def benchmark(
+    time: Annotated[float, typer.Option(metavar="SECONDS", help="For each search.")] = 10,
+    out: Annotated[Path | None, typer.Option(metavar="FILE.md", help="Keep the report.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+) -> None:
+    """Run the self-test and a set of searches on the GPU and the CPU, and report in Markdown."""
+    if not 0 < time < 10**6:
+        raise InputError(f"time must be a positive number of seconds, not {time}")
+    if out is not None:
+        out = out.expanduser()
+        check_writable(out)
+        if out.exists() and not overwrite:
+            raise InputError(f"{out} exists; choose another name, or add --overwrite")
+    lines: list[str] = []
+    failures: list[str] = []
+    for line in _report(time, failures):
+        print(line, flush=True)
+        lines.append(line)
+        if out is not None:  # So that a job that is cut short leaves what it has.
+            write_whole(out, "\n".join([*lines, ""]).encode())
+    raise typer.Exit(1 if failures else 0)
+
+
+def _report(seconds: float, failures: list[str]) -> Iterator[str]:
+    yield from ("# gpusearch benchmark", "", "```text", doctor.heading())
+    examination = doctor.Examination()
+    yield from examination.lines()
+    failures += [] if examination.has_passed() else ["doctor"]
+    if examination.works("devices"):
+        yield from _sanitize(failures)
+    yield from ("```", "")
+    backends = ["cuda"] * examination.works("devices") + ["cpu"] * examination.works("compiler")
+    yield from (_row(COLUMNS), "|---" * len(COLUMNS) + "|")
+    for make, chosen in suite.CASES:
+        problem = make()
+        method = chosen or problem._default_method
+        for backend in backends:
+            row = {"instance": f"{problem._kind} {problem.name}", "method": method}
+            try:
+                row |= suite.measure(problem, method, backend, seconds)
+            except Exception as error:
+                row["objective"] = f"FAILED: {gist(error)}"
+                failures.append(row["instance"])
+            yield _row((row | {"backend": backend}).get(column, "") for column in COLUMNS)
+
+
+def _sanitize(failures: list[str]) -> Iterator[str]:
+    toolkit = Path(os.environ.get("CUDA_HOME", "/usr/local/cuda")) / "bin"
+    program = shutil.which("compute-sanitizer") or shutil.which("compute-sanitizer", path=toolkit)
+    if program is None:
+        yield from doctor.Finding("sanitizer", "absent", "there is no compute-sanitizer").lines()
+        return
+    for tool in SANITIZER_TOOLS:
+        command = [program, "--tool", tool, "--error-exitcode", "1"]
+        run = subprocess.run(
+            [*command, sys.executable, "-m", "gpusearch", "doctor"],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+        if run.returncode == 0:
+            yield from doctor.Finding("sanitizer", "ok", f"the self-test passes {tool}").lines()
+            continue
+        failures.append(tool)
+        yield from doctor.Finding("sanitizer", "FAILED", f"{tool}:").lines()
+        yield from [line for line in run.stdout.splitlines() if " ok " not in line][:40]
+
+
+def _row(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
