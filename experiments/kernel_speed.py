@@ -1,4 +1,4 @@
-"""The main kernels on one core, as built for each instruction set. All must give the same answer."""
+"""The main kernels on one core, built for each instruction set. All must give one answer."""
 
 import argparse
 import os

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.emulator import nvrtc as compiling
 from tests.emulator.cupy import StandIn
+from tests.support import THOROUGH
 
 # The same examples on every run, so that a failure can be repeated.
 settings.register_profile(
@@ -68,5 +69,5 @@ def scratch_folder(tmp_path, monkeypatch, request):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     # Compiling is most of the tests' time.
-    if not request.node.get_closest_marker("optimised"):
-        monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")
+    if not (THOROUGH or request.node.get_closest_marker("optimised")):
+        monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-Og")

@@ -6,6 +6,7 @@ A schedule is a dictionary from each machine to its sequence of (job, step) oper
 import functools
 import graphlib
 import itertools
+import math
 
 from hypothesis import strategies
 
@@ -66,19 +67,34 @@ def is_feasible(jobs, schedule):
 
 
 def optimum(jobs):
+    """Tries every order of the operations, but none in which a job must end too late."""
+    best = math.inf
+
     @functools.cache
-    def best(steps, job_ready, machine_ready):
-        options = []
-        for job, step in enumerate(steps):
-            if step < len(jobs[job]):
-                machine, time = jobs[job][step]
+    def extend(steps, job_ready, machine_ready):
+        nonlocal best
+        rests = [job[step:] for job, step in zip(jobs, steps, strict=True)]
+        least = max(
+            ready + sum(time for _, time in rest)
+            for ready, rest in zip(job_ready, rests, strict=True)
+        )
+        if least >= best:
+            return
+        if not any(rests):
+            best = least
+        for job, rest in enumerate(rests):
+            for machine, time in rest[:1]:
                 end = max(job_ready[job], machine_ready[machine]) + time
-                state = (steps, job, step + 1), (job_ready, job, end), (machine_ready, machine, end)
-                options.append(best(*((*old[:at], new, *old[at + 1 :]) for old, at, new in state)))
-        return min(options, default=max(job_ready))
+                state = (
+                    (steps, job, steps[job] + 1),
+                    (job_ready, job, end),
+                    (machine_ready, machine, end),
+                )
+                extend(*((*old[:at], new, *old[at + 1 :]) for old, at, new in state))
 
     machines = 1 + max(machine for job in jobs for machine, _ in job)
-    return best((0,) * len(jobs), (0,) * len(jobs), (0,) * machines)
+    extend((0,) * len(jobs), (0,) * len(jobs), (0,) * machines)
+    return best
 
 
 def distance(first, second):

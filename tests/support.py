@@ -16,6 +16,8 @@ from gpusearch.methods.population import Population
 
 ROOT = Path(__file__).parent.parent
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
+# Compiling takes seconds, so by default the tests take a sample of all problems and methods.
+THOROUGH = "GPUSEARCH_THOROUGH" in os.environ
 
 
 def small_shop(seed=1):

@@ -1,7 +1,6 @@
 """What holds for every registered problem and method, and for a user's problems."""
 
 import itertools
-import os
 import zlib
 
 import pytest
@@ -14,24 +13,24 @@ from gpusearch.registry import METHODS, PROBLEMS
 from gpusearch.run import pacing
 from tests import examples
 from tests.emulator import cupy
-from tests.support import logged_outcome, logged_state, outcome
+from tests.support import THOROUGH, logged_outcome, logged_state, outcome
 
-pytestmark = pytest.mark.optimised
-
-ALL_PAIRS = "GPUSEARCH_ALL_PAIRS" in os.environ
 SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
 TOUR, BALANCE = examples.tour(), examples.balance()
 
 
 def sampled_pairs():
-    """Each pair takes seconds to compile, so only the job shop and the first problem on bits meet
-    every method. The others meet their own, and one general method in turn."""
+    """The job shop meets every method. The others meet their default, and any of their own that no
+    earlier problem has; between them, they meet each general method."""
     turns = itertools.cycle(["tabu", "ga", "anneal", "gene-pool", "ils", "memetic"])
+    seen = set()
     for small, *_ in SAMPLES:
-        takes_all = small._kind in ("jobshop", "onemax") or ALL_PAIRS
+        takes_all = small._kind == "jobshop" or THOROUGH
         wanted = {small._default_method, next(turns)}
         for name, (method, _) in METHODS.items():
-            if selftest.suits(method, small) and (takes_all or method._problems or name in wanted):
+            is_new = name not in seen
+            if selftest.suits(method, small) and (takes_all or is_new or name in wanted):
+                seen.add(name)
                 yield small, name, selftest.hurried(method, small)
 
 
@@ -59,7 +58,19 @@ VARIANTS += [
     ),
 ]
 SMALL = REGISTERED + VARIANTS
-ON_GPUS = [trial for trial in SMALL if not trial[2]._needs_host]
+# A build for a GPU takes longest, so a general method has one with only the last problem it meets.
+LAST = {name: problem for problem, name, _ in REGISTERED}
+ON_GPUS = [
+    (problem, name, method)
+    for problem, name, method in SMALL
+    if not method._needs_host
+    and (
+        THOROUGH
+        or name == problem._default_method
+        or LAST.get(name, problem) is problem
+        or (problem._kind == "jobshop" and name == "ils")
+    )
+]
 LARGE = [
     (
         problem,
@@ -73,12 +84,21 @@ LARGE = [
 
 def over(trials):
     ids = [f"{problem.name}-{name}" for problem, name, _ in trials]
-    return pytest.mark.parametrize(("problem", "method"), [trial[::2] for trial in trials], ids=ids)
+    cases = [
+        pytest.param(problem, method, marks=[pytest.mark.optimised] * is_first(problem, name))
+        for problem, name, method in trials
+    ]
+    return pytest.mark.parametrize(("problem", "method"), cases, ids=ids)
+
+
+def is_first(problem, name):
+    """Whether users would run this first. Only such kernels are built as users get them."""
+    return name == problem._default_method and any(problem is small for small, *_ in SAMPLES)
 
 
 def sample(devices, problem, method):
     """Each device needs a build of its own, so only the job shop's default meets them all."""
-    if ALL_PAIRS or (problem._kind, method._name) == ("jobshop", problem._default_method):
+    if THOROUGH or (problem._kind, method._name) == ("jobshop", problem._default_method):
         return devices
     return [devices[zlib.crc32(f"{problem.name} {method._name}".encode()) % len(devices)]]
 
@@ -165,13 +185,7 @@ def test_stopped_and_resumed_equals_uninterrupted(problem, method):
     assert logged_state("cut.h5") == logged_state("whole.h5")
 
 
-@over(
-    {
-        name: (small, name, method)
-        for small, name, method in reversed(REGISTERED)
-        if not method._needs_host
-    }.values()
-)
+@over([trial for trial in ON_GPUS if LAST.get(trial[1]) is trial[0]])
 def test_a_run_moves_between_backends(emulate, problem, method):
     emulate()
     settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}

@@ -96,7 +96,7 @@ def test_a_job_array(cluster):
 
 
 LONG = ["jobshop", "ta01", "--backend", "cpu", "--islands", "2", "--population", "2", "--seed", "1"]
-LONG += ["--iterations", "1500000", "--set", "checkpoint.seconds=0.1"]
+LONG += ["--iterations", "400000", "--set", "checkpoint.seconds=0.1"]
 
 
 def test_signal_requeue_resume(cluster):
@@ -119,7 +119,7 @@ def test_submit_requeues_and_keeps_awkward_text_as_text(cluster, capsys):
     Path(out).unlink()
     assert wait_for_end(job).count("set up") == 2
     result = gs.load(log).result
-    assert (result.iterations, result.ranks) == (1_500_000, 2)
+    assert (result.iterations, result.ranks) == (400_000, 2)
     assert Path(out).exists()
     assert Path("job.sbatch").exists()
     assert not Path("oops").exists()

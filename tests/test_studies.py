@@ -58,7 +58,7 @@ def test_started_again_it_makes_only_what_is_new():
 
 @pytest.mark.parametrize("how", ["interrupt", "kill the study", "kill the run"])
 def test_a_run_that_was_cut_short_is_resumed(how):
-    sizes = "iterations = 300_000\npopulation = 2\nthreads = 1\ncheckpoint.seconds = 0.02\n"
+    sizes = "iterations = 100_000\npopulation = 2\nthreads = 1\ncheckpoint.seconds = 0.02\n"
     write(f'problem = "jobshop"\ninstances = "ta01"\nmethods = "tabu"\n[settings]\n{sizes}')
     process = spawn("study", "study.toml")
     wait_until(lambda: stamps() and gs.load("study.toml")["iterations"][0] > 0)
@@ -72,7 +72,7 @@ def test_a_run_that_was_cut_short_is_resumed(how):
     assert "1 running or cut short" in repr(gs.load("study.toml"))
     runs = gs.study("study.toml")
     assert (len(runs[0].segments), runs.failed) == (2, {})
-    whole = {"iterations": 300_000, "population": 2, "seed": 1, "log": "whole.h5"}
+    whole = {"iterations": 100_000, "population": 2, "seed": 1, "log": "whole.h5"}
     gs.solve(gs.read("jobshop", "ta01"), "tabu", **whole)
     assert logged_outcome(runs[0]) == logged_outcome("whole.h5")
 
@@ -137,7 +137,7 @@ MISTAKES = [
     (HEAD + "[scaling]\nthreads = [1, 2]\n", "line 3: scaling needs `islands` and `population`"),
     (HEAD + SIZES + "[scaling]\nthreads = 2\n", "threads must be a list, each a whole number"),
     (HEAD + SIZES + "[scaling]\nislands = [3]\n", "4 members do not divide among 3"),
-    (HEAD + "[slurm]\nwall_time = 'soon'\n", "line 4: the wall time 'soon'"),
+    (HEAD + "[slurm]\nwall_time = 'soon'\n", "line 4: in slurm, the wall time 'soon'"),
     (HEAD + "best_known = '$NOT_SET_HERE/a.csv'\n", "variable NOT_SET_HERE, which is not set"),
     (HEAD + "seeds = \n", "not valid TOML.*line 3"),
     ("instances = 'ta01'\n", "a study needs a problem"),

@@ -18,6 +18,8 @@ ip address add 127.0.0.2/8 dev lo # With 127.0.0.1 alone, getaddrinfo sees no ne
 folder=$(mktemp -d /tmp/gpusearch-slurm.XXXXXX)
 chmod 755 "$folder"
 daemons=()
+# With more transports, an MPI address is sometimes too long for SLURM's PMI-2.
+export UCX_TLS=self,tcp UCX_NET_DEVICES=lo
 export SLURM_CONF=$folder/slurm.conf
 export GPUSEARCH_TEST_SLURM=$SLURM_CONF
 

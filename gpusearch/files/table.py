@@ -21,6 +21,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = True
     exclusive: bool = False  # Whether two of its aliases in one header are too doubtful.
+    may_be_empty: bool = False  # Of a required column's cells.
 
     def find(self, headings: list[str]) -> list[int]:
         """The positions of the headings that match the most preferred name."""
@@ -43,7 +44,7 @@ class Table:
     delimiter: str
     headings: Sequence[str]
     positions: Mapping[str, int]
-    required: frozenset[str]
+    filled: frozenset[str]  # The columns in which no cell may be empty.
     comments: list[int] = field(default_factory=list)  # The lines that `rows` has passed as such.
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
@@ -84,7 +85,7 @@ class Table:
 
     def _is_comment(self, cells: list[str]) -> bool:
         # "#12" at the start of a full row is a name.
-        is_full = sum(map(bool, cells)) >= len(self.required)
+        is_full = sum(map(bool, cells)) >= len(self.filled)
         return cells[0].startswith("#") and not (is_full and re.match(r"#\w", cells[0]))
 
     def _named(self, line: int, cells: list[str]) -> dict[str, str]:
@@ -94,7 +95,7 @@ class Table:
         cells += [""] * (len(self.headings) - len(cells))
         named = {name: _unguard(cells[position]) for name, position in self.positions.items()}
         for name, cell in named.items():
-            if not cell and name in self.required:
+            if not cell and name in self.filled:
                 raise self.text.error(line, f"the {name} is missing")
         return named
 
@@ -102,6 +103,7 @@ class Table:
 def find_table(text: Text, columns: Sequence[Column]) -> Table | None:
     """The table under the first line that names the columns, or None if no line comes close."""
     required = frozenset(column.name for column in columns if column.required)
+    filled = required - {column.name for column in columns if column.may_be_empty}
     near_miss = None
     lines = itertools.islice(io.StringIO(text.content), _LINES_SEARCHED_FOR_HEADER)
     for (number, line), delimiter in itertools.product(enumerate(lines, start=1), _DELIMITERS):
@@ -120,7 +122,7 @@ def find_table(text: Text, columns: Sequence[Column]) -> Table | None:
                     raise text.error(number, f"two columns could give the {name}; call only one so")
             positions = {name: at[0] for name, at in found.items()}
             return Table(
-                text, number, delimiter, [cell.strip() for cell in cells], positions, required
+                text, number, delimiter, [cell.strip() for cell in cells], positions, filled
             )
         if len(missing) == 1 and len(found) > 1 and not near_miss and not line.startswith("#"):
             near_miss = text.error(number, f"the header has no column named {min(missing)!r}")

@@ -150,6 +150,8 @@ def blame(text: Text) -> Iterator[None]:
     except InputError as error:
         key = re.escape((error.setting or "").rpartition(".")[2])
         found = re.search(rf"""(?m)^[^#\n]*?(?<!\w){key}["']?\s*[=\]]""", text.content)
+        # A key that begins a line is likelier than one of the same name in an inline table.
+        found = re.search(rf"""(?m)^[ \t"']*{key}["']?\s*=""", text.content) or found
         line = text.content.count("\n", 0, found.start()) + 1 if key and found else None
         raise text.error(line, str(error)) from None
 

@@ -21,7 +21,10 @@ from gpusearch.registry import find_kind
 from gpusearch.studies.file import MOST_RUNS, StudyFile, expanded, listed, seeds_of
 
 _RANGE = re.compile(r"\{(\d{1,9})\.\.(\d{1,9})\}")
-_BEST_KNOWN = Column("name", ("instance",)), Column("bestknown", ("best", "optimum"))
+_BEST_KNOWN = (
+    Column("name", ("instance",)),
+    Column("bestknown", ("best", "optimum"), may_be_empty=True),
+)
 
 
 @dataclass(frozen=True)

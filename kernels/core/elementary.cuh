@@ -12,11 +12,11 @@ DEVICE double logarithm(double value) {
   int64 exponent = (bits - root_of_half) >> 52;
   double mantissa = bit_cast<double>(bits - exponent * (1LL << 52));
   double ratio = (mantissa - 1) / (mantissa + 1);
-  double series = 0;
-#pragma unroll
-  for (int power = 15; power > 0; power -= 2) {
-    series = series * (ratio * ratio) + 1.0 / power;
-  }
+  // The series of atanh, in pairs, so that few operations wait for each other.
+  double square = ratio * ratio;
+  double fourth = square * square;
+  auto pair = [&](int power) { return 1.0 / power + square * (1.0 / (power + 2)); };
+  double series = pair(1) + fourth * pair(5) + fourth * fourth * (pair(9) + fourth * pair(13));
   return double(exponent) * LOG_OF_TWO + 2 * ratio * series;
 }
 

@@ -89,3 +89,14 @@ struct Adapter<kernel> {
   extern "C" KernelEntry entry_##name() {                  \
     return {Adapter<name>::call, Adapter<name>::describe}; \
   }
+
+// There are many of these, and without templates they compile quickly.
+inline void any_number(long long*) {}
+
+#define EMULATED_NUMBER(name)                            \
+  static void call_##name(void** arguments) {            \
+    name(read_argument<long long*>(arguments[0]));       \
+  }                                                      \
+  extern "C" KernelEntry entry_##name() {                \
+    return {call_##name, Adapter<any_number>::describe}; \
+  }

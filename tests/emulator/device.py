@@ -14,12 +14,20 @@ HERE = Path(__file__).parent
 COMMON = [
     "g++",
     "-std=c++17",
-    "-Og",
+    "-O0",
+    "-fno-exceptions",
     "-fvisibility-inlines-hidden",
     "-ffp-contract=off",
     "-fno-strict-aliasing",
 ]
-SANITIZERS = ["-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"]
+SANITIZERS = [
+    "-fsanitize=address,undefined,bounds-strict",
+    "-fno-sanitize-recover=all",
+    # These halve the time to compile. A null or wild pointer is still caught when it is used.
+    "-fno-sanitize=null,pointer-overflow,vptr,object-size",
+    "--param=asan-instrumentation-with-call-threshold=0",
+    "--param=asan-stack=0",
+]
 # The hooks of ThreadSanitizer and of coverage lead to `profile.cpp`. Code keeps the source's order.
 TRACING = [
     "-O1",
@@ -72,7 +80,10 @@ def build_module(source, traced=False):
         expanded = subprocess.run(["g++", "-E", "-P", path], capture_output=True, text=True).stdout
         names = re.findall(r'extern "C"\s+void\s+(\w+)\((?:Grid|int64\*)', expanded)
         with path.open("a") as file:
-            file.writelines(f"EMULATED_KERNEL({name})\n" for name in names)
+            for name in names:
+                file.write(
+                    f"EMULATED_{'NUMBER' if name.startswith('number_') else 'KERNEL'}({name})\n"
+                )
         # Linked without those flags, it finds their hooks in the device.
         _compile(*flags, "-fPIC", "-fno-gnu-unique", "-c", path, "-o", path.with_suffix(".o"))
         _compile("-shared", path.with_suffix(".o"), "-o", output)

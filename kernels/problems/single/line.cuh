@@ -5,7 +5,7 @@
 
 class alignas(8) Line {
  public:
-  static constexpr int room = GENES + 24;  // A lane may read past the last.
+  static constexpr int room = GENES + 16;  // A lane may read past the last.
 
   Amount start[room];
   Amount cost_before[room];

@@ -1,7 +1,7 @@
 // Dynasearch's dynamic programme: the best set of moves that do not overlap.
 //
 // Positions are settled from first to last. Lanes share the inner minimum: a lane owns the moves
-// between one earlier position and the present one, and a CPU's lane those of sixteen. Nearly all
+// between one earlier position and the present one, and a CPU's lane those of eight. Nearly all
 // moves are ruled out in constant time. The few others are valued in full, by all lanes together.
 #pragma once
 #include "encodings/moves.cuh"
@@ -66,7 +66,7 @@ class Programme {
   }
 
  private:
-  static constexpr int width = Team::lanes == 1 ? 16 : Team::lanes;
+  static constexpr int width = Team::lanes == 1 ? 8 : Team::lanes;
   static constexpr int NO_MOVE = -1;
   // The jobs at i and k change places; the one at i goes behind k; the one at k goes before i.
   static constexpr int SWAP = 0;
