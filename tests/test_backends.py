@@ -81,6 +81,7 @@ def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
     assert cache.cache_folder().stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.optimised
 def test_without_a_system_compiler_zig_gives_the_same_answer(monkeypatch):
     expected = gs.solve(small_shop(), iterations=3000, seed=1)
     monkeypatch.setenv("PATH", "")

@@ -90,7 +90,7 @@ def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected
 
 @pytest.mark.parametrize(
     ("properties", "resident"),
-    [(cupy.T4, 7), (cupy.A100, 16), (cupy.H100, 16)],
+    [(cupy.T4, 8), (cupy.A100, 16), (cupy.H100, 16)],
     ids=["T4", "A100", "H100"],
 )
 @pytest.mark.parametrize("microseconds", [0.5, 5])

@@ -39,6 +39,7 @@ class GA(Evolution):
     only_better: bool = option(True, BETTER_HELP)
 
     _name = "ga"
+    _topology = "torus"
     _steady_population: ClassVar[int] = CHUNK
     _improver: ClassVar[tuple[str, ...]] = ()  # The header of a problem's own heuristic.
 

@@ -32,6 +32,7 @@ class Memetic(Hybrid, TabuParameters):
     )
 
     _name = "memetic"
+    _topology = "torus"
 
     def _encoding_of(self, problem: BaseProblem) -> Encoding:
         """A problem's own recombination goes with its own moves, under tabu search."""
@@ -53,7 +54,7 @@ class Memetic(Hybrid, TabuParameters):
         )
 
     def _migration_interval(self) -> int:
-        return 50 * min(self.patience or 1, 2000)
+        return 10 * min(self.patience or 1, 2000)
 
     def _program(self, encoding: Encoding) -> Program:
         strategy, defines = self._strategy_source()

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray
+from gpusearch.backends.base import Backend, DeviceArray, pack
 from gpusearch.backends.source import read_snippets
-from gpusearch.problems.encoding import Encoding, capacity, gene_defines, upload_struct
+from gpusearch.problems.encoding import Encoding, capacity, gene_defines
 from gpusearch.problems.single.jobs import Jobs
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.model import build_model
@@ -52,11 +52,13 @@ class LineEncoding(Encoding):
         total = max(int(jobs.duration.sum()), 1)
         factor = 1 - sum(jobs.due.tolist()) / (self.jobs * total)
         lookahead = (0.5 if factor < 0.3 else 0.9 if factor < 0.5 else 2.0) * total / self.jobs
-        columns = jobs.duration, jobs.due, jobs.late, jobs.early
-        self._fields = self.jobs, float(jobs.costs.unit), lookahead, *columns
+        # The columns lie within the struct, so that a GPU takes them into shared memory with it.
+        columns = np.zeros((4, self.packed.shape[0]), np.int64)
+        columns[:, : self.jobs] = jobs.duration, jobs.due, jobs.late, jobs.early
+        self._instance = pack((self.jobs, float(jobs.costs.unit), lookahead)) + columns.tobytes()
 
     def upload(self, backend: Backend) -> list[DeviceArray]:
-        return upload_struct(backend, *self._fields)
+        return [backend.array_of(np.frombuffer(self._instance, np.uint64))]
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         return self._room._pack(genotypes)

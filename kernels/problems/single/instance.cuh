@@ -24,10 +24,10 @@ struct Instance {
   int64 jobs;
   double cost_unit;
   double lookahead;  // Of the Apparent Urgency rule, as a time.
-  const int64* duration;
-  const int64* due;
-  const int64* late;
-  const int64* early;
+  int64 duration[GENES];
+  int64 due[GENES];
+  int64 late[GENES];
+  int64 early[GENES];
 
   DEVICE Job job(int number) const {
     return Job{Amount(duration[number]), Amount(due[number]), Amount(late[number]),

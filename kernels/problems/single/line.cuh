@@ -56,16 +56,22 @@ class alignas(8) Line {
   }
 
   // The change in cost if the jobs from `first` up to `end` were shifted. Lanes take a job each.
-  // For a lone lane, a run of jobs that all move away from their due dates takes one
-  // multiplication.
   DEVICE Amount shifted(const Team& team, int first, int end, Amount shift) const {
-    Amount total = 0;
-    if constexpr (Team::lanes > 1) {
+    if constexpr (Team::lanes == 1) {
+      return shifted_by_runs(first, end, shift);
+    } else {
+      Amount total = 0;
       for (int i = first + team.lane; i < end; i += Team::lanes) {
         total += job(i).cost(start[i + 1] + shift);
       }
       return team.total(total) - (cost_before[end] - cost_before[first]);
     }
+  }
+
+  // For a lone lane. A run of jobs that all move away from their due dates takes one
+  // multiplication.
+  DEVICE Amount shifted_by_runs(int first, int end, Amount shift) const {
+    Amount total = 0;
     while (first < end && shift != 0) {
       int last = smaller<int>(run_start[run_of[first] + 1], end);
       if (is_late(first) == (shift > 0)) {
