@@ -8,12 +8,13 @@ import pytest
 
 import gpusearch as gs
 from gpusearch import benchmark, selftest
+from gpusearch.cli.doctor import NOT_RUN
 from gpusearch.cluster.world import World
 from gpusearch.config import Config
 from gpusearch.registry import METHODS
 from gpusearch.run.report import Reporter
 from gpusearch.run.setup import resolve, set_up
-from gpusearch.run.sizing import useful_teams
+from gpusearch.run.sizing import Pace, useful_teams
 from gpusearch.run.trial import Trials
 from gpusearch.settings import Machine
 from tests.emulator import cupy, report
@@ -77,15 +78,15 @@ def test_a_fault_on_the_device_is_explained(emulate):
 @pytest.mark.parametrize(
     ("paces", "expected"),
     [
-        ({64: 100}, (64, 100)),
-        ({64: 30, 32: 60, 16: 110}, (16, 110)),
-        ({64: 30, 32: 50, 16: 55}, (32, 50)),
-        ({64: 0, 32: 0}, (64, 0)),
-        ({64: 30, 32: None}, (64, 30)),
+        ({64: Pace(100, 100)}, 64),
+        ({64: Pace(30, 30), 32: Pace(60, 60), 16: Pace(110, 110)}, 16),
+        ({64: Pace(30, 30), 32: Pace(50, 50), 16: Pace(55, 55)}, 32),
+        ({64: Pace(0, 30), 32: Pace(0, 50), 16: Pace(0, 55)}, 32),
+        ({64: Pace(30, 30), 32: None}, 64),
     ],
 )
 def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected):
-    assert useful_teams(64, 100, paces.__getitem__) == expected
+    assert useful_teams(64, 100, paces.__getitem__) == (expected, paces[expected])
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,9 @@ def test_a_default_run_is_sized_by_its_pace(
     gpu.instead = take_time
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     problem = gs.read("jobshop", "ta21")
-    settings = resolve(problem, Config().settings("memetic"))
+    settings = resolve(
+        problem, Config().update({"time": 10, "stagnation": 100}).settings("memetic")
+    )
     setup = set_up(problem, settings, Machine(), World(), Reporter(), False, Trials(10).pace)
     members = setup.search.population.count
     moves = 10 / (microseconds * 1e-6 * max(members / multiprocessors, 4))
@@ -122,7 +125,9 @@ def test_a_default_run_is_sized_by_its_pace(
     assert now[0] < 0.5
 
 
-@pytest.mark.parametrize("sanitizer", ["exit 0", "echo '=== Invalid read'; exit 1", None])
+@pytest.mark.parametrize(
+    "sanitizer", ["exit 0", "echo '=== Invalid read'; exit 1", f"echo '{NOT_RUN}'", None]
+)
 def test_the_benchmark_reports_on_a_gpu(emulate, monkeypatch, capsys, sanitizer):
     emulate({**cupy.SMALL, "maxThreadsPerMultiProcessor": 64})
     monkeypatch.setattr(selftest, "trials", lambda: [(small_shop(), "memetic")])
@@ -142,8 +147,9 @@ def test_the_benchmark_reports_on_a_gpu(emulate, monkeypatch, capsys, sanitizer)
     header, _, on_gpu, on_cpu = (line.split(" | ") for line in run.out.splitlines()[-4:])
     assert (on_gpu[2], on_cpu[2]) == ("cuda", "cpu")
     assert on_gpu[header.index("registers")] == "128"
+    assert run.out.count("the self-test passes") == 3 * (sanitizer == "exit 0")
     if sanitizer:
-        assert Path("calls").read_text().count("-m gpusearch doctor") == 3
+        assert "-m gpusearch doctor" in Path("calls").read_text()
     assert command(capsys, "benchmark", "--out", "report.md").status == 2
 
 

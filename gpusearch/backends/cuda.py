@@ -149,8 +149,9 @@ class CudaBackend(Backend):
             self.device.synchronize()
 
     def mark(self) -> Any:
-        event = self.cupy.cuda.Event()
-        event.record(self.cupy.cuda.get_current_stream())
+        with self.explaining_faults():
+            event = self.cupy.cuda.Event()
+            event.record(self.cupy.cuda.get_current_stream())
         return event
 
     def seconds_between(self, earlier: Any, later: Any) -> float:
@@ -172,7 +173,8 @@ class CudaBackend(Backend):
 
     def allocate(self, size: int) -> Any:
         try:
-            return self.cupy.zeros(size, np.uint8)
+            with self.explaining_faults():
+                return self.cupy.zeros(size, np.uint8)
         except self.cupy.cuda.memory.OutOfMemoryError as error:
             message = f"{self.description} ran out of memory; {MEMORY_FIX}"
             raise GpusearchError(message) from error

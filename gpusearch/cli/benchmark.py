@@ -48,11 +48,11 @@ def benchmark(
 
 def _report(seconds: float, failures: list[str]) -> Iterator[str]:
     yield from ("# gpusearch benchmark", "", "```text", doctor.heading())
+    # First, since a GPU in exclusive mode admits no other process once this one has used it.
+    yield from _sanitize(failures)
     examination = doctor.Examination()
     yield from examination.lines()
     failures += [] if examination.has_passed() else ["doctor"]
-    if examination.works("devices"):
-        yield from _sanitize(failures)
     yield from ("```", "")
     backends = ["cuda"] * examination.works("devices") + ["cpu"] * examination.works("compiler")
     yield from (_row(COLUMNS), "|---" * len(COLUMNS) + "|")
@@ -84,6 +84,9 @@ def _sanitize(failures: list[str]) -> Iterator[str]:
             text=True,
             errors="replace",
         )
+        if doctor.NOT_RUN in run.stdout:
+            yield from doctor.Finding("sanitizer", "absent", doctor.NOT_RUN).lines()
+            return
         if run.returncode == 0:
             yield from doctor.Finding("sanitizer", "ok", f"the self-test passes {tool}").lines()
             continue

@@ -20,6 +20,8 @@ from gpusearch.errors import GpusearchError
 from gpusearch.registry import METHODS
 from gpusearch.version import __version__
 
+NOT_RUN = "not run: it needs both a GPU and a C++ compiler"
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -58,7 +60,7 @@ class Examination:
         if self.works("compiler") and self.works("devices"):
             yield from _self_test()
         else:
-            yield Finding("self-test", "absent", "not run: it needs both a GPU and a C++ compiler")
+            yield Finding("self-test", "absent", NOT_RUN)
 
 
 def doctor() -> None:

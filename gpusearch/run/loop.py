@@ -226,7 +226,7 @@ class Loop:
         return parties
 
     def _own_best(self) -> Entry:
-        island = int(self._population.standing(self._summaries)["island"][0])
+        island = int(self._population.standing(self._population.summarize())["island"][0])
         row = island - self._population.islands.start
         return island, self._population.arrays["records"].read(row, row + 1)
 

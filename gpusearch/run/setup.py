@@ -17,8 +17,8 @@ from gpusearch.options import with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.run.hardware import take_hardware
 from gpusearch.run.report import Reporter
-from gpusearch.run.sizing import fit_sizes, useful_teams
-from gpusearch.settings import DEFAULT_SECONDS, Machine, Migration, Settings, Start
+from gpusearch.run.sizing import Pace, fit_sizes, useful_teams
+from gpusearch.settings import DEFAULT_SECONDS, Budget, Machine, Migration, Settings, Start
 from gpusearch.version import __version__
 
 USABLE_SHARE = 0.85  # Of free memory.
@@ -81,7 +81,7 @@ def set_up(
     world: World,
     reporter: Reporter,
     is_logged: bool,
-    measure_pace: Callable[[Callable[[], Setup]], float | None],
+    measure_pace: Callable[[Callable[[], Setup]], Pace | None],
 ) -> Setup:
     method = settings.method
     encoding = method._encoding_of(problem)
@@ -121,13 +121,13 @@ def set_up(
             hardware=hardware,
         )
 
-    def pace_with(teams: int) -> float | None:
+    def pace_with(teams: int) -> Pace | None:
         """Each rank tries a run of its own, and the slowest counts."""
         migration = Migration(topology="none", interval=settings.migration.interval)
-        alone = dataclasses.replace(settings, start=Start(), migration=migration)
+        alone = dataclasses.replace(settings, start=Start(), budget=Budget(), migration=migration)
         resources = Resources(1, teams, True, seconds, None)
         paces = world.all_gather(measure_pace(lambda: build(alone, World(), resources, 0, False)))
-        return None if None in paces else min(pace or 0.0 for pace in paces)
+        return None if None in paces else min(filter(None, paces))
 
     teams = module.concurrent_teams(method._hot_kernel())
     room = int(USABLE_SHARE * backend.free_bytes() / sharers) - module.workspace_bytes(teams)
@@ -137,7 +137,7 @@ def set_up(
     if is_gpu and seconds and not start.population and method._useful_iterations(encoding):
         wanted = method._useful_iterations(encoding) / seconds
         teams, pace = useful_teams(teams, wanted, pace_with)
-        iterations = None if pace is None else pace * seconds
+        iterations = None if pace is None else pace.iterations * seconds
     resources = Resources(
         world.size, teams * world.size, is_gpu, seconds, start.islands, iterations
     )

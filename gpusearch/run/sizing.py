@@ -1,6 +1,7 @@
 """How many islands and members a run has: as many as fit, and as get enough moves."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from gpusearch.errors import InputError
 from gpusearch.methods.base import Resources
@@ -14,20 +15,27 @@ MOST_HALVINGS = 4
 LEAST_SPEED_UP = 1.3
 
 
+class Pace(NamedTuple):
+    """Of one searcher or island, in a second."""
+
+    iterations: float
+    evaluations: float  # These count even if no iteration ends within a trial.
+
+
 def useful_teams(
-    resident: int, wanted_pace: float, pace_with: Callable[[int], float | None]
-) -> tuple[int, float | None]:
-    """The teams for a timed run on a GPU, and the iterations a second that each then makes.
+    resident: int, wanted_iterations: float, pace_with: Callable[[int], Pace | None]
+) -> tuple[int, Pace | None]:
+    """The teams for a timed run on a GPU, and their pace.
 
     Teams that share a multiprocessor slow each other down, so fewer get further. `pace_with`
     measures that, and gives None once it has no time left to.
     """
     teams, pace = resident, pace_with(resident)
     for _ in range(MOST_HALVINGS):
-        if pace is None or pace >= wanted_pace or teams == 1:
+        if pace is None or pace.iterations >= wanted_iterations or teams == 1:
             break
         faster = pace_with(teams // 2)
-        if faster is None or faster <= LEAST_SPEED_UP * pace:
+        if faster is None or faster.evaluations <= LEAST_SPEED_UP * pace.evaluations:
             break
         teams, pace = teams // 2, faster
     return teams, pace

@@ -7,6 +7,7 @@ from gpusearch.run.loop import Loop, Origin
 from gpusearch.run.schedule import Schedule
 from gpusearch.run.setup import Setup
 from gpusearch.run.signals import StopRequest
+from gpusearch.run.sizing import Pace
 
 # Of the budget, and at most in seconds. Like compiling, trials are not counted in it.
 SHARE_OF_ONE, SECONDS_OF_ONE = 0.01, 0.2
@@ -18,8 +19,8 @@ class Trials:
         self._seconds = min(SHARE_OF_ONE * budget_seconds, SECONDS_OF_ONE)
         self._seconds_left = SHARE_OF_ALL * budget_seconds
 
-    def pace(self, build: Callable[[], Setup]) -> float | None:
-        """Iterations a second, or None if earlier trials have used up the time for them."""
+    def pace(self, build: Callable[[], Setup]) -> Pace | None:
+        """None if earlier trials have used up the time for them."""
         if self._seconds_left <= 0:
             return None
         began = time.perf_counter()
@@ -34,4 +35,9 @@ class Trials:
             loop.launch()
         self._seconds_left -= time.perf_counter() - began
         last = loop.progress
-        return (last.iterations - first.iterations) / (last.seconds - first.seconds)
+        iterations = last.iterations - first.iterations
+        evaluations = (last.evaluations - first.evaluations) / (
+            setup.islands * setup.search.walkers
+        )
+        seconds = last.seconds - first.seconds
+        return Pace(iterations / seconds, max(evaluations, iterations) / seconds)
