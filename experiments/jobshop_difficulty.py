@@ -1,4 +1,4 @@
-"""The models of Watson, Whitley & Howe, beside their figures.
+"""The models of Watson, Whitley & Howe, with their figures for the regressions and the starts.
 
 The chain is fitted to one set of trials and judged on another, since a chain reproduces the mean of
 its own trials almost by construction. The benchmarks need GPUSEARCH_DATA.

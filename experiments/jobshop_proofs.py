@@ -7,7 +7,6 @@ import argparse
 import time
 
 from common import best_known, read_instance
-from cp_sat import cp_sat
 
 import gpusearch as gs
 
@@ -27,6 +26,8 @@ def main() -> None:
         result = gs.solve(problem, prove=True, time=options.time, seed=options.seed, progress=False)
         runs = {"gpusearch": (result.objective, result.bound, result.seconds)}
         if not options.alone:
+            from cp_sat import cp_sat
+
             began = time.perf_counter()
             runs["CP-SAT"] = (
                 *cp_sat(problem, options.time, 0, options.seed),

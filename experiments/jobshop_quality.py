@@ -7,7 +7,6 @@ import argparse
 import statistics
 
 from common import best_known, gap, read_instance
-from cp_sat import cp_sat
 
 import gpusearch as gs
 
@@ -27,6 +26,8 @@ def main() -> None:
         )
         found = {"gpusearch": result.objective}
         if not options.alone:
+            from cp_sat import cp_sat
+
             found["CP-SAT"] = cp_sat(problem, options.time, best, options.seed)[0]
         for solver, makespan in found.items():
             gaps.setdefault(solver, []).append(gap(makespan, best))

@@ -23,7 +23,7 @@ def multistart() -> None:
 
 def ranks() -> None:
     runs = gs.study(Path(__file__).with_name("scaling.toml"))
-    print(runs)
+    print(gs.analysis.scaling(runs, target=1675))  # 2% above the best known.
     runs = runs.where(series="weak ranks")
     print("messages of one run:", runs[-1].segments[0]["messages"])
     for name, (latency, bandwidth) in NETWORKS.items():

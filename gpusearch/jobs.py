@@ -9,6 +9,7 @@ from typing import Any
 from gpusearch.cluster.world import World, join_world
 from gpusearch.config import Config
 from gpusearch.errors import GpusearchError, InputError, brief
+from gpusearch.files.writing import checked_output
 from gpusearch.log.contents import Contents
 from gpusearch.log.folder import claim_log
 from gpusearch.log.reader import read_log
@@ -16,7 +17,7 @@ from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.script import run_script
 from gpusearch.proving import prepare_proof
-from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, checked_output, reaches
+from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, reaches
 from gpusearch.run.driver import Context, Outcome, Plan, execute
 from gpusearch.run.setup import check_migration, resolve
 from gpusearch.settings import Aim, Budget, Files, Machine, Settings
@@ -50,6 +51,8 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
         context.world.on_root(lambda: check_outputs(files))
         for note in problem._notes:
             context.reporter.note(note)
+        for warning in problem._warnings if context.world.rank == 0 else ():
+            context.reporter.warn(warning)
         folder = None
         if len(set(context.world.all_gather(files.log is None))) > 1:
             raise InputError("the ranks disagree on log: give it on every rank or on none")
@@ -96,7 +99,6 @@ def replay_run(
     path: Path, given_problem: BaseProblem | None, config: Config, context: Context
 ) -> Outcome:
     world = context.world
-    world.on_root(lambda: check_outputs(dataclasses.replace(config.group(Files), log=str(path))))
     logged = world.broadcast(world.on_root(lambda: read_log(path)))
     assert logged is not None
     if not logged.repeatable:

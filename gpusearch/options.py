@@ -157,3 +157,10 @@ def _check_limits(field: dataclasses.Field[Any], value: Any) -> None:
             raise InputError(f"{field.name} must be at least {least}, not {brief(value)}")
         if most is not None and value > most:
             raise InputError(f"{field.name} must be at most {most}, not {brief(value)}")
+
+
+def check_range(name: str, value: object) -> None:
+    if isinstance(value, tuple) and value[0] > value[1]:
+        raise InputError(f"{name} must be the shortest and then the longest, not {value}").about(
+            name
+        )

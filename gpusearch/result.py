@@ -2,10 +2,8 @@
 
 import dataclasses
 import functools
-import io
 import json
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from gpusearch.display import facts_as_html, facts_as_text
-from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
-from gpusearch.files.writing import check_writable, write_whole
+from gpusearch.files.writing import checked_output, save_picture, write_whole
 from gpusearch.problems.base import BaseProblem, Solution
 from gpusearch.problems.encoding import Number
 
@@ -125,22 +122,3 @@ def describe_gap(run: Progress | Result, problem: BaseProblem) -> str | None:
             excess = reference - objective if problem.maximize else objective - reference
             return f"gap {100 * excess / abs(reference):.2f}% to the {name}"
     return None
-
-
-def save_picture(path: Path, size: tuple[float, float], draw: Callable[["Axes"], object]) -> None:
-    from matplotlib.figure import Figure
-
-    # Without pyplot, no window opens and no display is needed.
-    figure = Figure(figsize=size, layout="constrained")
-    draw(figure.add_subplot())
-    content = io.BytesIO()
-    figure.savefig(content, format=path.suffix.lower()[1:], dpi=150)
-    write_whole(path, content.getvalue())
-
-
-def checked_output(name: str | Path, suffixes: tuple[str, ...]) -> Path:
-    path = Path(name).expanduser()
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
-    check_writable(path)
-    return path

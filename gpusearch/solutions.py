@@ -1,5 +1,6 @@
 """Reads solutions in any form that gpusearch writes."""
 
+import contextlib
 import json
 import os
 from pathlib import Path
@@ -26,7 +27,7 @@ def read_solutions(problem: BaseProblem, name: str | os.PathLike[str]) -> list[S
 
 
 def _read(problem: BaseProblem, path: Path) -> list[Solution]:
-    if path.suffix.lower() in (".h5", ".hdf5"):
+    if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and _is_hdf5(path)):
         from gpusearch.log.reader import read_log
 
         return read_log(path).result.elites
@@ -44,6 +45,12 @@ def _read(problem: BaseProblem, path: Path) -> list[Solution]:
     return [content["solution"] if isinstance(content, dict) else content]
 
 
+def _is_hdf5(path: Path) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+    return False
+
+
 def start_rule(problem: BaseProblem, start: Any) -> str | None:
     """The problem's rule that `start` names, if any. A file wins over a rule."""
     if not (isinstance(start, str) and problem._start_rules) or Path(start).expanduser().exists():
@@ -51,6 +58,7 @@ def start_rule(problem: BaseProblem, start: Any) -> str | None:
     if start.lower() not in problem._start_rules:
         rules = ", ".join(problem._start_rules)
         raise InputError(f"{start}: no such file, nor one of the rules {rules}").about("start")
+    problem._check_start_rule(start.lower())
     return start.lower()
 
 

@@ -23,7 +23,8 @@ else
 fi
 status=$?
 
-if [ "$status" -eq 3 ]; then
+# With status 138, the signal came while Python was starting.
+if [ "$status" -eq 3 ] || [ "$status" -eq 138 ]; then
   scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

@@ -187,3 +187,15 @@ def test_a_terminal_gets_a_live_display():
     os.close(terminal)
     assert "\x1b[2K" in shown
     assert shown.count("iterations/s") > 1
+
+
+def test_a_log_is_a_solution_under_any_name(capsys):
+    gs.solve(gs.read("jobshop", "ta01"), iterations=1, log="run.log")
+    assert command(capsys, "check", "jobshop", "ta01", "run.log").status == 0
+
+
+def test_an_output_in_a_read_only_folder_is_refused_before_the_search(capsys, monkeypatch):
+    Path("out.csv").touch()
+    monkeypatch.setattr("os.access", lambda path, mode: not Path(path).is_dir())
+    run = command(capsys, "solve", "jobshop", "ta01", "--out", "out.csv")
+    assert (run.status, "no permission" in run.err) == (2, True)

@@ -169,3 +169,9 @@ def test_the_gantt_chart_marks_a_whole_critical_path():
     assert len(bars.get_paths()) == 24
     assert (spans[0][0], spans[-1][1]) == (0, result.objective)
     assert all(first[1] == second[0] for first, second in itertools.pairwise(spans))
+
+
+def test_the_memetic_search_takes_a_vectors_moves():
+    problem = gs.generate("jobshop", jobs=8, machines=8, seed=1)
+    result = gs.solve(problem, gs.Memetic(neighborhood="insert"), iterations=2, population=2)
+    assert problem.evaluate(result.solution) == result.objective

@@ -40,6 +40,17 @@ def test_one_run(capsys):
     assert "<svg" in Path("b.svg").read_text()
 
 
+def test_a_thousand_islands_become_a_band_and_a_map():
+    sizes = {"islands": 1000, "population": 4, "migration": {"interval": 2, "replace": "worst"}}
+    gs.solve(gs.read("onemax", 150), "gene-pool", iterations=4, seed=1, log="a.h5", **sizes)
+    run = gs.load("a.h5")
+    (median,) = drawn(gs.plots.diversity, run).lines
+    assert np.allclose(median.get_ydata(), np.median(run.history["diversity"], axis=1))
+    ax = drawn(gs.plots.islands, run)
+    assert np.array_equal(ax.collections[0].get_array(), run.history["best"].T)
+    assert len(ax.get_yticks()) <= 12
+
+
 def test_a_run_of_no_iterations_and_plots_that_do_not_fit(capsys):
     gs.solve(small_shop(), iterations=0, islands=2, population=2, log="a.h5")
     assert len(command(capsys, "plot", "a.h5", "--out", "new/folder").out.split()) == 4

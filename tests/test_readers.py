@@ -201,3 +201,9 @@ def test_names_survive_the_output_and_stay_text(capsys):
         assert not any(cell[0] in "=+-@" for row in csv.reader(file) for cell in row)
     assert gs.read("jobshop", "schedule.csv").job_names == names
     assert [row["job"] for row in json.loads(Path("schedule.json").read_text())["rows"]] == names
+
+
+def test_near_namesakes_are_a_warning_even_without_progress(capsys):
+    problem = read("job,machine,duration\nA,Saw,3\nB,saw,2\n")
+    gs.solve(problem, iterations=0, progress=False)
+    assert "warning: 'Saw' and 'saw' count as two machines" in capsys.readouterr().err

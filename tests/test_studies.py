@@ -140,6 +140,12 @@ MISTAKES = [
     (HEAD + "[slurm]\nwall_time = 'soon'\n", "line 4: in slurm, the wall time 'soon'"),
     (HEAD + "best_known = '$NOT_SET_HERE/a.csv'\n", "variable NOT_SET_HERE, which is not set"),
     (HEAD + "seeds = \n", "not valid TOML.*line 3"),
+    (HEAD + "methods = 'ga'\n[settings]\npopulation = 4\nelitism = 4\n", "line 6: elitism is 4"),
+    (
+        "problem = 'jobshop'\ninstances = [{ generate = { jobs = 300, machines = 20 } }]\n"
+        "[settings]\nstart = 'insertion'\n",
+        "line 4: insertion takes up to",
+    ),
     ("instances = 'ta01'\n", "a study needs a problem"),
     ("problem = 'jobshp'\n", "line 1: unknown problem"),
     ("problem = 'jobshop'\n", "a study needs instances"),
@@ -233,3 +239,29 @@ def test_the_projects_own_studies_have_no_mistake(path, data, monkeypatch):
 
 def first_two(*arguments):
     return list(sources_of(*arguments))[:2]
+
+
+def test_an_override_may_not_falsify_a_variants_name():
+    with pytest.raises(gs.InputError, match="islands cannot be overridden"):
+        plan(HEAD + "[vary]\nislands = [1, 2]\n", islands=3)
+
+
+def test_python_objectives_and_transposed_shops_are_different_instances():
+    script = "import gpusearch as gs\nproblem = lambda k: gs.Problem(gs.Bits(8), lambda x: x[:, int(k)])\n"
+    text = "problem = 'own.py'\ninstances = ['1', '2']\n"
+    write(script, "own.py")
+    before = {task.log for task in plan(text).tasks}
+    write(script.replace("x[:,", "-x[:,"), "own.py")
+    assert len(before | {task.log for task in plan(text).tasks}) == 4
+    wide, tall = gs.FlowShop([[1, 2, 3], [4, 5, 6]]), gs.FlowShop([[1, 2], [3, 4], [5, 6]])
+    assert wide._identity() != tall._identity()
+
+
+def test_a_killed_study_leaves_no_ranks_running():
+    sizes = "[settings]\nranks = 2\nislands = 2\npopulation = 2\ntime = 600\n"
+    write(f"problem = 'jobshop'\ninstances = 'ta01'\n{sizes}")
+    process = spawn("study", "study.toml")
+    wait_until(stamps)
+    process.kill()
+    wait_until(lambda: gs.load("study.toml")["stop_reason"][0] == "signal")
+    assert finish(process).status == -9

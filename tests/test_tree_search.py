@@ -11,13 +11,15 @@ from gpusearch.methods.base import Stage
 from gpusearch.problems.jobshop import trees
 from gpusearch.run import setup
 from tests import reference
-from tests.support import begin, command, outcome, small_shop
+from tests.support import THOROUGH, begin, command, outcome, small_shop
 
 EXHAUSTIVE = {
     "sgmpcs": gs.SGMPCS(dives=2),
     "local": gs.SGMPCS(dives=2, upper_bound="local", diversity="high", limits="polynomial"),
     "guided-lds": gs.SGMPCS(dives=0, backtracking="lds", diversity="medium"),
     "chronological": gs.SGMPCS(p=1, limits="none", randomness=0, dives=0),
+    "restart": gs.SGMPCS(p=1, dives=2),
+    "lds": gs.SGMPCS(p=1, limits="none", backtracking="lds", randomness=0, dives=0),
     "prove": gs.Prove(),
 }
 
@@ -102,7 +104,8 @@ def test_no_bound_passes_a_published_makespan(data):
     for name, best, *_ in rows:
         problem = gs.read("jobshop", folder / f"{name}.txt")
         assert problem.bound <= int(best)
-        if problem._encoding.defines["SLOTS"] <= 192 and len(problem.jobs) <= 16:
+        is_small = problem._encoding.defines["SLOTS"] <= 192 and len(problem.jobs) <= 16
+        if is_small or THOROUGH:
             result = gs.solve(problem, prove=True, iterations=200, islands=2, seed=1)
             assert result.bound <= int(best)
             assert not result.optimal or result.objective == int(best)

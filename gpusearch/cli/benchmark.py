@@ -14,7 +14,7 @@ from gpusearch import benchmark as suite
 from gpusearch.backends.cuda import gist
 from gpusearch.cli import doctor
 from gpusearch.errors import InputError
-from gpusearch.files.writing import check_writable, write_whole
+from gpusearch.files.writing import check_new, write_whole
 
 COLUMNS = (
     *("instance", "method", "backend", "objective", "seconds", "searchers or islands"),
@@ -33,9 +33,7 @@ def benchmark(
         raise InputError(f"time must be a positive number of seconds, not {time}")
     if out is not None:
         out = out.expanduser()
-        check_writable(out)
-        if out.exists() and not overwrite:
-            raise InputError(f"{out} exists; choose another name, or add --overwrite")
+        check_new(out, overwrite)
     lines: list[str] = []
     failures: list[str] = []
     for line in _report(time, failures):

@@ -1,10 +1,9 @@
-"""The commands that need no search: check, generate and list."""
+"""The commands that need no search: check and generate."""
 
 import json
 import re
 import secrets
 import sys
-from dataclasses import MISSING
 from pathlib import Path
 from typing import Annotated
 
@@ -13,14 +12,14 @@ import typer
 from gpusearch.cli import flags
 from gpusearch.config import Config, parse_assignments
 from gpusearch.errors import InfeasibleError, InputError, brief
-from gpusearch.files.writing import check_writable, write_whole
-from gpusearch.options import Options, describe_options, from_section
-from gpusearch.problems.base import BaseProblem, ReadOptions
-from gpusearch.problems.kind import FileKind, SizedKind
+from gpusearch.files.writing import check_new, write_whole
+from gpusearch.options import from_section
+from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.kind import FileKind
 from gpusearch.problems.vector.script import load_script
-from gpusearch.registry import METHODS, PROBLEMS, find_generator, find_kind
+from gpusearch.registry import find_generator, find_kind
 from gpusearch.result import reaches
-from gpusearch.settings import SECTIONS, Start
+from gpusearch.settings import Start
 from gpusearch.solutions import read_solutions
 
 
@@ -83,9 +82,7 @@ def generate(
     kind, options = find_generator(problem), _problem_options(assignments)
     path = Path(out).expanduser() if out else None
     if path:
-        check_writable(path)
-        if path.is_file() and not overwrite:
-            raise InputError(f"{path} exists; choose another name, or pass --overwrite")
+        check_new(path, overwrite)
     instance = kind.rebuild(size) if size else None
     if instance and (options or seed is not None):
         raise InputError(f"{size} is a published instance, and takes no seed or options")
@@ -116,37 +113,3 @@ def _size_options(kind: FileKind, size: str | None) -> dict[str, object]:
         names = f", nor one of {kind.rebuilt_names}" if kind.rebuilt_names else ""
         raise InputError(f"{brief(size)} is not a size {shape}{names}")
     return dict(zip(kind.size_options, map(int, numbers), strict=True))
-
-
-def list_all() -> None:
-    """List the problems, the methods and all that --set takes."""
-    print("Problems, with their options. Your own is a FILE.py; see docs/your-problem.md.")
-    for name, kind in PROBLEMS.items():
-        print(f"\n  {name}: {kind.summary}")
-        if isinstance(kind, FileKind):
-            _print_options(kind.options(), prefix="problem.", differing_from=ReadOptions())
-            names = f" or one of {kind.rebuilt_names}" if kind.rebuilt_names else ""
-            print(f"    The instance is a file{names}. `generate` takes:")
-            _print_options(kind.recipe())
-        elif isinstance(kind, SizedKind):
-            print("    The instance is the number of bits.")
-            _print_options(kind.options(), prefix="problem.")
-    print("\nMethods, with their parameters. Those without a value are chosen for the problem.")
-    for name, (method, summary) in METHODS.items():
-        only = f" (for {' and '.join(method._problems)})" if method._problems else ""
-        print(f"\n  {name}{only}: {summary}")
-        _print_options(method, differing_from=None if name == method._name else type(method)())
-    print("\nOther settings\n")
-    sections: dict[str, type[Options]] = {"problem": ReadOptions, **SECTIONS}
-    for name, section in sections.items():
-        _print_options(section(), prefix=f"{name}.")
-
-
-def _print_options(
-    options: Options, prefix: str = "", differing_from: Options | None = None
-) -> None:
-    for name, value, meaning in describe_options(options):
-        if getattr(differing_from, name, MISSING) != value:
-            text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
-            setting = f"{prefix}{name}" if value is None else f"{prefix}{name}={text}"
-            print(f"    {setting:<32} {meaning}")

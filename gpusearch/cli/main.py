@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gpusearch.cli import benchmark, doctor, instances, search, studies, submit
+from gpusearch.cli import benchmark, doctor, instances, listing, logs, search, studies, submit
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.world import is_silenced
 from gpusearch.errors import exit_status, explain
@@ -19,12 +19,12 @@ app.command()(search.solve)
 app.command()(search.resume)
 app.command()(search.replay)
 app.command()(studies.study)
-app.command()(studies.show)
-app.command()(studies.plot)
+app.command()(logs.show)
+app.command()(logs.plot)
 app.command()(instances.check)
 app.command()(instances.generate)
 app.command(context_settings={"allow_interspersed_args": False})(submit.submit)
-app.command("list")(instances.list_all)
+app.command("list")(listing.list_all)
 app.command()(doctor.doctor)
 app.command()(benchmark.benchmark)
 

@@ -10,7 +10,7 @@ from gpusearch.cli.instances import read_instance
 from gpusearch.cli.search import configure
 from gpusearch.config import Config
 from gpusearch.errors import InputError
-from gpusearch.files.writing import check_writable, write_whole
+from gpusearch.files.writing import check_new, check_writable, write_whole
 from gpusearch.jobs import check_outputs, check_run
 from gpusearch.log.folder import refuse_existing
 from gpusearch.log.reader import read_log
@@ -66,9 +66,7 @@ def submit(
     slurm.check_sbatch()
     if script:
         path = Path(script).expanduser()
-        check_writable(path)
-        if path.exists():
-            raise InputError(f"{script} exists; choose another name")
+        check_new(path)
         write_whole(path, text.encode())
     slurm.submit(text)
 

@@ -1,12 +1,17 @@
 """Writes a file so that it is either all there or as it was before."""
 
 import contextlib
+import io
 import os
 import secrets
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gpusearch.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def write_whole(
@@ -46,5 +51,36 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path} is a folder; name a file")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
+    # A regular file is replaced by one that is written beside it.
+    places = [path] * path.exists() + [path.resolve().parent] * (
+        path.is_file() or not path.exists()
+    )
+    if not all(os.access(place, os.W_OK) for place in places):
         raise InputError(f"{path}: no permission to write there")
+
+
+def check_new(path: Path, overwrite: bool | None = None) -> None:
+    """The same, and that no file is lost. `overwrite` is None where there is no such flag."""
+    check_writable(path)
+    if path.is_file() and not overwrite:
+        otherwise = "" if overwrite is None else ", or pass --overwrite"
+        raise InputError(f"{path} exists; choose another name{otherwise}")
+
+
+def checked_output(name: str | Path, suffixes: tuple[str, ...]) -> Path:
+    path = Path(name).expanduser()
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    check_writable(path)
+    return path
+
+
+def save_picture(path: Path, size: tuple[float, float], draw: Callable[["Axes"], object]) -> None:
+    from matplotlib.figure import Figure
+
+    # Without pyplot, no window opens and no display is needed.
+    figure = Figure(figsize=size, layout="constrained")
+    draw(figure.add_subplot())
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix.lower()[1:], dpi=150)
+    write_whole(path, content.getvalue())

@@ -28,7 +28,7 @@ def log_bytes(contents: Contents) -> memoryview:
         ],
     }
     instance = {"problem": problem._kind, "name": problem.name, "best_known": problem._best_known}
-    instance |= {"maximize": problem.maximize, "identity": problem._identity()}
+    instance |= {"maximize": problem.maximize, "identity": problem._full_identity()}
     return hdf5_bytes(
         {
             "result": _json(result.to_dict()),

@@ -10,7 +10,7 @@ from gpusearch.errors import InputError
 from gpusearch.methods.base import Search, check_temperature, chosen
 from gpusearch.methods.population import Layout, Population
 from gpusearch.methods.resequencing import own_encoding, refuse_without_graph, with_resequencers
-from gpusearch.methods.searchers import LocalSearch, Searchers
+from gpusearch.methods.searchers import STEPPING, LocalSearch, Searchers
 from gpusearch.options import LARGEST_COUNT, option, with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Encoding
@@ -77,7 +77,7 @@ class Anneal(LocalSearch):
         return 8 * EPOCH
 
     def _program(self, encoding: Encoding) -> Program:
-        headers = "methods/stepping.cuh", "methods/independent.cuh"
+        headers = STEPPING
         if isinstance(encoding, ShopEncoding):
             defines = {"SUBSETS": 0, "EXACT_MOVES": 0}
             return self._walking(encoding, ("methods/block_anneal.cuh", *headers), defines)

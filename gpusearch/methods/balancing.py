@@ -11,7 +11,6 @@ from gpusearch.problems.encoding import Encoding
 from gpusearch.problems.multiprocessor.encoding import TaskEncoding
 from gpusearch.problems.multiprocessor.problem import Multiprocessor
 
-HEADERS = "methods/stepping.cuh", "methods/independent.cuh"  # They follow the strategy's.
 EPOCH = 2**13
 
 

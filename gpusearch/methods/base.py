@@ -197,13 +197,6 @@ def as_range(value: tuple[int, int] | int | None) -> tuple[int, int]:
     return value if isinstance(value, tuple) else (value, value)
 
 
-def check_range(name: str, value: object) -> None:
-    if isinstance(value, tuple) and value[0] > value[1]:
-        raise InputError(f"{name} must be the shortest and then the longest, not {value}").about(
-            name
-        )
-
-
 def check_temperature(temperature: tuple[float, float] | None) -> None:
     first, last = temperature or (1, 0)
     if first < 1e-100 or last > first or 0 < last < 1e-100:

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
-from gpusearch.methods.base import Search, check_range
+from gpusearch.methods.base import Search
 from gpusearch.methods.population import Population
-from gpusearch.methods.searchers import PATIENCE_HELP, Searchers, Searching
-from gpusearch.options import option
+from gpusearch.methods.searchers import PATIENCE_HELP, STEPPING, Searchers, Searching
+from gpusearch.options import check_range, option
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Encoding
 from gpusearch.problems.knapsack.encoding import SackEncoding
@@ -56,7 +56,7 @@ class CriticalEvent(Searching):
         return 50 * EPOCH
 
     def _program(self, encoding: Encoding) -> Program:
-        headers = "methods/critical_event.cuh", "methods/stepping.cuh", "methods/independent.cuh"
+        headers = "methods/critical_event.cuh", *STEPPING
         return self._assemble(encoding, headers, {"EMPTY_STARTS": CHAPTER_SETTINGS})
 
     def _strategy(self) -> tuple[Argument, ...]:

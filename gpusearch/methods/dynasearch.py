@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Literal, Self
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
 from gpusearch.errors import InputError
-from gpusearch.methods.base import Resources, Search, as_range, check_range, chosen
+from gpusearch.methods.base import Resources, Search, as_range, chosen
 from gpusearch.methods.iterated import HEADERS, Descents
 from gpusearch.methods.population import Population
 from gpusearch.methods.searchers import PATIENCE_HELP, Searching
-from gpusearch.options import LARGEST_COUNT, option, with_defaults
+from gpusearch.options import LARGEST_COUNT, check_range, option, with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Defines, Encoding
 from gpusearch.problems.single.encoding import LineEncoding

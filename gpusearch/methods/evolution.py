@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusearch.backends.base import Argument, DeviceArray, Module
 from gpusearch.backends.source import Program
+from gpusearch.errors import InputError
 from gpusearch.methods import operators
 from gpusearch.methods.base import GeneralMethod, Search, Stage, chosen
 from gpusearch.methods.population import CHUNK_BYTES, TALLY, Arrays, Population
@@ -63,6 +64,15 @@ class Evolution(GeneralMethod):
     ) -> Program:
         defines = {**operators.operator_defines(vector(encoding), crossover, self.mutation), **more}
         return self._assemble(encoding, headers, {**defines, "SELECTION": self.selection})
+
+    def _check(self, encoding: Encoding, population: int | None, is_asynchronous: bool) -> None:
+        if population:
+            self._check_elitism(population)
+
+    def _check_elitism(self, size: int) -> None:
+        if chosen(self.elitism) > max(size - 1, 1):
+            message = f"elitism is {self.elitism}, but an island has {size} members"
+            raise InputError(message).about("elitism")
 
     def _useful_iterations(self, encoding: Encoding) -> int:
         return 0 if vector(encoding).model.functions else 10 * chosen(self.patience)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from gpusearch.backends.base import Argument, Launch, Module
-from gpusearch.errors import InputError
 from gpusearch.methods.base import Resources, Stage, chosen
 from gpusearch.methods.evolution import CHUNK, Evolution, Evolving, shared_arrays, vector
 from gpusearch.methods.population import Arrays, Layout, Population, member_type
@@ -42,9 +41,7 @@ class Generations(Evolving):
     def __init__(self, population: Population, method: Evolution, logged: bool) -> None:
         super().__init__(population, method)
         self._elitism = min(chosen(method.elitism), population.size - 1)
-        if self._elitism < chosen(method.elitism) > 1:
-            message = f"elitism is {method.elitism}, but an island has {population.size} members"
-            raise InputError(message).about("elitism")
+        method._check_elitism(population.size)
         self._rejects_duplicates = chosen(method.reject_duplicates)
         self.most_evaluations = population.size
         # Nothing here depends on where epochs end, so a log may have more of them.

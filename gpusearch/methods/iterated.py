@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Literal, Self
 from gpusearch.backends.base import Argument, Module
 from gpusearch.backends.source import Program
 from gpusearch.errors import InputError
-from gpusearch.methods.base import Search, Stage, as_range, check_range, check_temperature, chosen
+from gpusearch.methods.base import Search, Stage, as_range, check_temperature, chosen
 from gpusearch.methods.population import Layout, Population
 from gpusearch.methods.resequencing import own_encoding, refuse_without_graph, with_resequencers
 from gpusearch.methods.searchers import LocalSearch, Searchers
 from gpusearch.methods.tabu import Tabu
-from gpusearch.options import LARGEST_COUNT, option, with_defaults
+from gpusearch.options import LARGEST_COUNT, check_range, option, with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Defines, Encoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding

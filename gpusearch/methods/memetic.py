@@ -12,6 +12,7 @@ from gpusearch.methods.base import Search
 from gpusearch.methods.hybrid import HEADERS, Hybrid, HybridSearch
 from gpusearch.methods.iterated import STRETCH, check_descent, descent_source
 from gpusearch.methods.population import Population
+from gpusearch.methods.resequencing import own_encoding
 from gpusearch.methods.tabu import EPOCH, TabuParameters
 from gpusearch.options import option, with_defaults
 from gpusearch.problems.base import BaseProblem
@@ -37,7 +38,7 @@ class Memetic(Hybrid, TabuParameters):
     def _encoding_of(self, problem: BaseProblem) -> Encoding:
         """A problem's own recombination goes with its own moves, under tabu search."""
         is_general = self.local_search != "tabu" or self.crossover or self.mutation
-        return problem._vector_encoding if is_general else problem._encoding
+        return problem._vector_encoding if is_general else own_encoding(problem, self.neighborhood)
 
     def _resolve(self, encoding: Encoding) -> Self:
         resolved = super()._resolve(encoding)

@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
-from gpusearch.methods.balancing import HEADERS, Balancing
+from gpusearch.methods.balancing import Balancing
+from gpusearch.methods.searchers import STEPPING
 from gpusearch.options import option
 from gpusearch.problems.encoding import Encoding
 
@@ -25,7 +26,7 @@ class Resplit(Balancing):
     _hurried: ClassVar[dict[str, Any]] = {"depth": 6, "persistence": 1}
 
     def _program(self, encoding: Encoding) -> Program:
-        return self._assemble(encoding, ("methods/resplit.cuh", *HEADERS), {"DEPTH": self.depth})
+        return self._assemble(encoding, ("methods/resplit.cuh", *STEPPING), {"DEPTH": self.depth})
 
     def _strategy(self) -> tuple[Argument, ...]:
         return (self.persistence,)

@@ -10,7 +10,7 @@ from gpusearch.errors import InputError
 from gpusearch.methods.anneal import RAMP
 from gpusearch.methods.base import Search, chosen
 from gpusearch.methods.population import Population
-from gpusearch.methods.searchers import LocalSearch, Searchers
+from gpusearch.methods.searchers import STEPPING, LocalSearch, Searchers
 from gpusearch.options import LARGEST_COUNT, option, with_defaults
 from gpusearch.problems.encoding import Encoding
 from gpusearch.problems.vector.diagnosis import check_snippet
@@ -45,7 +45,7 @@ class Rule(LocalSearch):
         return 16 * EPOCH
 
     def _program(self, encoding: Encoding) -> Program:
-        headers = "methods/rule.cuh", "methods/stepping.cuh", "methods/independent.cuh"
+        headers = "methods/rule.cuh", *STEPPING
         program = self._walking(encoding, headers, {"RULE_MEMORY": self.memory})
         return dataclasses.replace(
             program, snippets={**program.snippets, "step": chosen(self.step)}

@@ -17,6 +17,8 @@ from gpusearch.problems.encoding import Defines, Encoding, Neighborhood
 from gpusearch.problems.vector.encoding import VectorEncoding
 
 PATIENCE_HELP = "iterations without improvement that end a search"
+# For searchers that step on their own. These follow the strategy's header.
+STEPPING = "methods/stepping.cuh", "methods/independent.cuh"
 
 
 @dataclass(frozen=True, kw_only=True)

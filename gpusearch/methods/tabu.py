@@ -9,10 +9,10 @@ from typing import Any, ClassVar, Literal, Self
 
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
-from gpusearch.methods.base import Search, as_range, check_range, chosen
+from gpusearch.methods.base import Search, as_range, chosen
 from gpusearch.methods.population import Population
-from gpusearch.methods.searchers import LocalSearch, Searchers
-from gpusearch.options import LARGEST_COUNT, option, with_defaults
+from gpusearch.methods.searchers import STEPPING, LocalSearch, Searchers
+from gpusearch.options import LARGEST_COUNT, check_range, option, with_defaults
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Defines, Encoding
 
@@ -106,9 +106,7 @@ class Tabu(TabuParameters):
 
     def _program(self, encoding: Encoding) -> Program:
         strategy, defines = self._strategy_source()
-        return self._walking(
-            encoding, (strategy, "methods/stepping.cuh", "methods/independent.cuh"), defines
-        )
+        return self._walking(encoding, (strategy, *STEPPING), defines)
 
     def _search(self, population: Population, logged: bool) -> Search:
         return Searchers(population, self, EPOCH, self._moves(population.encoding).size)

@@ -6,7 +6,8 @@ from typing import Any, ClassVar, Literal
 
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
-from gpusearch.methods.balancing import HEADERS, Balancing
+from gpusearch.methods.balancing import Balancing
+from gpusearch.methods.searchers import STEPPING
 from gpusearch.options import option
 from gpusearch.problems.encoding import Defines, Encoding, capacity
 
@@ -35,7 +36,7 @@ class Thesen(Balancing):
             "PROBABILISTIC": int(self.choice == "probabilistic"),
             "FREQUENCY_MEMORY": int(self.frequency_penalty),
         }
-        return self._assemble(encoding, ("methods/thesen.cuh", *HEADERS), defines)
+        return self._assemble(encoding, ("methods/thesen.cuh", *STEPPING), defines)
 
     def _strategy(self) -> tuple[Argument, ...]:
         return self.length, self.access == "random"

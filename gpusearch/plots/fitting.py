@@ -9,9 +9,10 @@ import numpy as np
 from gpusearch import plots
 from gpusearch.analysis.runs import Runs
 from gpusearch.errors import InputError, unknown
+from gpusearch.files.writing import checked_output, save_picture
 from gpusearch.log.run import Run
 from gpusearch.plots.style import SIZE
-from gpusearch.result import PICTURE_SUFFIXES, checked_output, save_picture
+from gpusearch.result import PICTURE_SUFFIXES
 
 KINDS = [name.replace("_", "-") for name in plots.__all__ if name != "projection"]
 

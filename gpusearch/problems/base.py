@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
@@ -33,8 +34,9 @@ def shortened(words: Sequence[object]) -> str:
 class BaseProblem(abc.ABC):
     name: str
     maximize = False
-    _best_known: Number | None = None  # Only ever shown to the user.
+    _best_known: Number | None = None  # For reports and explicit targets. It never steers a search.
     _notes: tuple[str, ...] = ()  # How its file was understood.
+    _warnings: tuple[str, ...] = ()
 
     @abc.abstractmethod
     def evaluate(self, solution: Solution) -> Number:
@@ -70,6 +72,9 @@ class BaseProblem(abc.ABC):
         ax.set_title(title, loc="left", parse_math=False)
         ax.spines[["top", "right"]].set_visible(False)
         return ax
+
+    def _check_start_rule(self, rule: str) -> None:  # noqa: B027
+        """Refuses one of `_start_rules` that does not suit this instance."""
 
     def _build_starts(self, rule: str, count: int, seed: int, backend: Backend) -> NDArray[Any]:
         """Genotypes by one of `_start_rules`."""
@@ -129,7 +134,13 @@ class BaseProblem(abc.ABC):
 
     def _identity(self) -> str:
         """Equal for equal instances."""
-        return digest(array for _, array in sorted(self._arrays().items()))
+        arrays = dict(sorted(self._arrays().items()))
+        shapes = repr([self._kind, {name: array.shape for name, array in arrays.items()}])
+        return digest([np.array(shapes), *arrays.values()])
+
+    def _full_identity(self) -> str:
+        """The same, but it also tells Python objectives apart by the file that made them."""
+        return self._identity()
 
     @classmethod
     @abc.abstractmethod

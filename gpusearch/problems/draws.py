@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.errors import InputError
-
 Shape = int | tuple[int, ...]
 
 
@@ -28,8 +26,3 @@ class Draws:
 
     def permutation(self, count: int) -> NDArray[np.int64]:
         return np.argsort(self._bits.random_raw(count), kind="stable")
-
-
-def check_ends(name: str, ends: tuple[float, float]) -> None:
-    if ends[0] > ends[1]:
-        raise InputError(f"{name} must be the least and then the most, not {ends}").about(name)

@@ -111,9 +111,10 @@ def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -
         result, exactly = earlier.result, earlier.fingerprint == setup.fingerprint
         state = plan.folder.read_state(earlier, search.population.islands)
         if not exactly:
-            reporter.note(
-                "another version wrote this log, so the search restarts from its solutions"
-            )
+            if setup.world.rank == 0:
+                reporter.warn(
+                    "another version wrote this log, so the search restarts from its solutions"
+                )
             for genotype in (
                 state["genotypes"].reshape(search.population.count, -1) if state else ()
             ):

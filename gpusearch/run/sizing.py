@@ -59,7 +59,7 @@ def fit_sizes(
         return -(-islands // resources.ranks) * (layout_of(size).island_bytes() + mailbox)
 
     while needed() > room and not chosen.islands and islands > resources.ranks:
-        islands = resources.ranks * (islands // resources.ranks * 3 // 4)
+        islands = resources.ranks * max(islands // resources.ranks * 3 // 4, 1)
     while needed() > room and not chosen.population and size > 2:
         size = size * 3 // 4
     if needed() > room:

@@ -7,6 +7,7 @@ import os
 import queue
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,7 @@ from gpusearch.log.manifest import failure_note
 from gpusearch.run.signals import catch_signals
 from gpusearch.studies.plan import StudyPlan
 from gpusearch.studies.task import Task
-from gpusearch.studies.worker import COMMAND, DONE, leave_failure
+from gpusearch.studies.worker import COMMAND, DONE, STUDY_PROCESS, leave_failure
 
 KEPT_LINES = 40  # Of what a run prints.
 
@@ -38,7 +39,10 @@ class Slot(threading.Thread):
         ended: "queue.Queue[tuple[Task, list[str]]]",
     ) -> None:
         super().__init__(daemon=True)
-        self._environment = os.environ | {SLOT: name}
+        self._environment = os.environ | {
+            SLOT: name,
+            STUDY_PROCESS: f"{socket.gethostname()}:{os.getpid()}",
+        }
         self._tasks = tasks
         self._ended = ended
         self._shared: subprocess.Popen[str] | None = None

@@ -90,7 +90,7 @@ def _cells(study: StudyFile) -> Iterator[tuple[Source, Listed, dict[str, Any], s
             options = json.loads(text)
             for family, source in sources_of(study, entry, options):
                 problem = source.read()
-                identity = problem._identity()
+                identity = problem._full_identity()
                 shown = {key: plain(value) for key, value in options.items() if len(by_options) > 1}
                 name = variant_name(problem.name, shown)
                 if (name, identity) in seen:  # Patterns may overlap.

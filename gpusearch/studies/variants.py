@@ -86,6 +86,10 @@ def _joined(study: StudyFile, levels: tuple[Level, ...]) -> Level:
     for level in levels:
         for name in settings.keys() & level.settings.keys():
             raise InputError(f"{name} is set by two factors").about(name)
+        for name in study.overrides.keys() & level.settings.keys():
+            raise InputError(f"{name} cannot be overridden, since variants are named by it").about(
+                name
+            )
         settings |= level.settings
     settings = study.settings | settings | study.overrides
     for name in settings.keys() & _NOT_SETTINGS.keys():

@@ -8,10 +8,13 @@ import contextlib
 import itertools
 import os
 import signal
+import socket
 import sys
 import threading
 import time
 from pathlib import Path
+
+import psutil
 
 from gpusearch import jobs
 from gpusearch.cluster.world import is_silenced
@@ -26,6 +29,7 @@ from gpusearch.studies.task import Task
 
 COMMAND = (sys.executable, "-m", "gpusearch.studies.worker")
 DONE = "gpusearch worker: done"
+STUDY_PROCESS = "GPUSEARCH_STUDY_PROCESS"  # HOST:NUMBER, unless SLURM started the run.
 FINISHED, FAILED, STOPPED = 0, 1, 3
 
 
@@ -69,22 +73,25 @@ def leave_failure(log: Path, cause: str) -> None:
         failure_note(log).write_text(cause.removeprefix("error: ") + "\n", errors="replace")
 
 
-def _stop_with_parent() -> None:
+def _stop_with(study: psutil.Process) -> None:
     """A study that was killed must not leave a run going, which would hold its log."""
-    parent = os.getppid()
-    while os.getppid() == parent:
-        time.sleep(0.1)
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.1)
     os.kill(os.getpid(), signal.SIGTERM)
 
 
 def main() -> int:
     with catch_signals() as signals:
+        host, _, number = os.environ.pop(STUDY_PROCESS, "").rpartition(":")
+        if host == socket.gethostname():
+            study = psutil.Process(int(number))
+            threading.Thread(target=_stop_with, args=(study,), daemon=True).start()
         if sys.argv[1:]:
             with Path(sys.argv[1]).open() as lines:
                 line = next(itertools.islice(lines, int(sys.argv[2]) - 1, None))
             status = make_run(Task.from_line(line))
             return STOPPED if signals.received else status
-        threading.Thread(target=_stop_with_parent, daemon=True).start()
         for line in sys.stdin:
             make_run(Task.from_line(line))
             if signals.received:

@@ -74,10 +74,6 @@ class Tree {
     return is_consistent;
   }
 
-  DEVICE Pair last_decision() const {
-    return depth > 0 ? path[depth - 1].pair : Pair{NONE, NONE};
-  }
-
   // The order that leaves more room.
   DEVICE Pair roomier(int first, int second) const {
     Pair pair{first, second};

@@ -15,7 +15,7 @@ from gpusearch.files.table import format_table
 from gpusearch.options import Options, option
 from gpusearch.problems.draws import Draws
 from gpusearch.problems.flowshop.problem import FlowShop, check_size
-from gpusearch.problems.jobshop.taillard import Stream, read_published
+from gpusearch.problems.published import Stream, read_published
 
 
 @dataclass(frozen=True, kw_only=True)

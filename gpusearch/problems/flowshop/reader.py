@@ -85,5 +85,5 @@ def _from_job_shop(text: Text, job_shop: JobShop) -> FlowShop:
         )
     except InputError as error:
         raise text.error(None, str(error)) from None
-    problem._notes = job_shop._notes
+    problem._notes, problem._warnings = job_shop._notes, job_shop._warnings
     return problem

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, option
+from gpusearch.options import Options, check_range, option
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.jobshop.shop import check_size
 from gpusearch.problems.jobshop.tables import shop_rows
-from gpusearch.problems.jobshop.taillard import MODULUS, draw_jobs
+from gpusearch.problems.jobshop.taillard import draw_jobs
+from gpusearch.problems.published import MODULUS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,8 +27,7 @@ class ShopRecipe(Options):
 def generate_shop(recipe: ShopRecipe, seed: int) -> JobShop:
     machines = recipe.machines
     check_size(recipe.jobs, machines)
-    if recipe.times[0] > recipe.times[1]:
-        raise InputError(f"times must be the shortest and then the longest, not {recipe.times}")
+    check_range("times", recipe.times)
     stages = {
         "random": [range(machines)],
         "workflow": [range(machines // 2), range(machines // 2, machines)],

@@ -18,7 +18,7 @@ from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
 from gpusearch.problems.jobshop.shop import Routing, build_shop
-from gpusearch.problems.jobshop.starts import RULES, build_starts
+from gpusearch.problems.jobshop.starts import RULES, build_starts, check_rule
 from gpusearch.problems.names import Name
 
 if TYPE_CHECKING:
@@ -90,6 +90,10 @@ class JobShop(BaseProblem):
         from gpusearch.problems.gantt import gantt_size
 
         return gantt_size(len(self._shop.machine_names))
+
+    def _check_start_rule(self, rule: str) -> None:
+        assert isinstance(self._encoding, ShopEncoding)
+        check_rule(self._encoding, rule)
 
     def _build_starts(self, rule: str, count: int, seed: int, backend: Backend) -> NDArray[Any]:
         assert isinstance(self._encoding, ShopEncoding)

@@ -80,6 +80,7 @@ def _read_table(table: Table) -> JobShop:
             [int(step) if re.fullmatch(r"0|[1-9][0-9]{0,15}", step) else step for step in steps]
         )
     problem._notes = tables.describe_reading(table, rows, problem._shop)
+    problem._warnings = tables.near_namesakes(problem._shop)
     return problem
 
 

@@ -24,12 +24,16 @@ RULES = (
 MOST_INSERTED = 5000  # Each insertion measures the whole graph.
 
 
+def check_rule(encoding: ShopEncoding, rule: str) -> None:
+    if rule == "insertion" and len(encoding.shop.job) > MOST_INSERTED:
+        raise InputError(f"insertion takes up to {MOST_INSERTED:,} operations").about("start")
+
+
 def build_starts(
     encoding: ShopEncoding, rule: str, count: int, seed: int, backend: Backend
 ) -> NDArray[Any]:
     """Genotypes. Each depends only on the seed and its number."""
-    if rule == "insertion" and len(encoding.shop.job) > MOST_INSERTED:
-        raise InputError(f"insertion takes up to {MOST_INSERTED:,} operations").about("start")
+    check_rule(encoding, rule)
     module = backend.compile(encoding.program(("problems/jobshop/starts.cuh",), {}))
     (instance,) = encoding.upload(backend)
     jobs = np.zeros(encoding.packed.shape, np.int32)

@@ -54,14 +54,19 @@ def describe_reading(table: Table, jobs: dict[str, list[Row]], shop: Shop) -> tu
     parts = table.describe(() if has_steps else ("step",))
     parts += [] if has_steps else ["each job's steps in the order of the rows"]
     size = f"{len(shop.job_names)} jobs on {len(shop.machine_names)} machines"
-    notes = [f"read {size} from {table.text.path}: {'; '.join(parts)}"]
+    return (f"read {size} from {table.text.path}: {'; '.join(parts)}",)
+
+
+def near_namesakes(shop: Shop) -> tuple[str, ...]:
+    """Warnings of names that differ only in case or spaces."""
+    warnings = []
     for kind, names in (("jobs", shop.job_names), ("machines", shop.machine_names)):
         spellings: dict[str, Name] = {}
         for name in names:
             other = spellings.setdefault("".join(str(name).casefold().split()), name)
-            if other != name and len(notes) < 4:
-                notes.append(f"warning: {other!r} and {name!r} count as two {kind}")
-    return tuple(notes)
+            if other != name:
+                warnings.append(f"{other!r} and {name!r} count as two {kind}")
+    return tuple(warnings[:3])
 
 
 def _by_step(text: Text, job: str, rows: list[Row]) -> list[Row]:

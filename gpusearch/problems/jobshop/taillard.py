@@ -4,32 +4,12 @@ The seeds in `taillard.csv` are from E. Taillard, "Benchmarks for basic scheduli
 (EJOR 64, 1993). The best-known makespans are ScheduleOpt/benchmarks' of August 2026.
 """
 
-import csv
 import functools
 import re
 from pathlib import Path
 
 from gpusearch.problems.jobshop.problem import JobShop
-
-MODULUS = 2**31 - 1
-
-
-class Stream:
-    """The minimal standard generator of Lewis, Goodman & Miller."""
-
-    def __init__(self, seed: int) -> None:
-        self.state = seed
-
-    def between(self, lowest: int, highest: int) -> int:
-        self.state = self.state * 16807 % MODULUS
-        return lowest + self.state * (highest - lowest + 1) // MODULUS
-
-    def shuffled(self, machines: range) -> list[int]:
-        order = list(machines)
-        for position in range(len(order)):
-            other = self.between(position, len(order) - 1)
-            order[position], order[other] = order[other], order[position]
-        return order
+from gpusearch.problems.published import Stream, read_published
 
 
 def draw_jobs(
@@ -45,11 +25,6 @@ def draw_jobs(
         ]
         for _ in range(jobs)
     ]
-
-
-def read_published(path: Path) -> dict[str, list[int]]:
-    with path.open() as file:
-        return {name: list(map(int, numbers)) for name, *numbers in list(csv.reader(file))[1:]}
 
 
 @functools.cache

@@ -64,7 +64,6 @@ class PackingEncoding(Encoding):
         self._fields = (*counts, float(costs.unit), *whole, *core)
         self.fingerprint = digest(core)
         self.sweep = int((row_ends[0] - by_row.indptr[:-1]).sum())  # The smallest core's nonzeros.
-        self.columns = len(order)
         self.packed = np.dtype((np.uint32, (capacity(matrix.rows, 64),)))
         self.defines = {
             **gene_defines(self.packed),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws, check_ends
+from gpusearch.options import Options, check_range, option
+from gpusearch.problems.draws import Draws
 from gpusearch.problems.partitioning.matrix import build_matrix, check_size
 from gpusearch.problems.partitioning.problem import SetPartitioning
 
@@ -23,7 +23,7 @@ class PartitionRecipe(Options):
 
 def generate_partitioning(recipe: PartitionRecipe, seed: int) -> SetPartitioning:
     """A column costs the sum of its rows' prices, and a surcharge of up to as much again."""
-    check_ends("lengths", recipe.lengths)
+    check_range("lengths", recipe.lengths)
     rows, columns, draws = recipe.rows, recipe.columns, Draws(seed)
     shortest, longest = (min(length, rows) for length in recipe.lengths)
     check_size(rows, columns, columns * longest)

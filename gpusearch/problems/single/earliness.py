@@ -46,7 +46,7 @@ class Earliness(SingleMachine):
         self._jobs = build_jobs(given, deadlines is not None, job_names)
         if deadlines is not None:
             self._default_method = "anneal"
-            self._notes = (f"warning: {self._impossibility}",) if self._impossibility else ()
+            self._warnings = (self._impossibility,) if self._impossibility else ()
 
     @property
     def earliness_weights(self) -> NDArray[Any]:

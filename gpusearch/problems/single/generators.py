@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws, check_ends
+from gpusearch.options import Options, check_range, option
+from gpusearch.problems.draws import Draws
 from gpusearch.problems.single.earliness import Earliness
 from gpusearch.problems.single.jobs import MOST_JOBS
 from gpusearch.problems.single.machine import SingleMachine
@@ -58,7 +58,7 @@ def generate_earliness(recipe: EarlinessRecipe, seed: int) -> Earliness:
     if recipe.deadlines is None:
         due = _due_dates(draws, durations, recipe.factor, recipe.range)
         return Earliness(durations, early, late, due, name=name)
-    check_ends("deadlines", recipe.deadlines)
+    check_range("deadlines", recipe.deadlines)
     weights = np.sort([early, late], axis=0)
     flow, early = np.where(draws.uniform(count) < recipe.waiting, weights, weights[::-1])
     for _ in range(MOST_DRAWS):

@@ -57,9 +57,9 @@ class VectorEncoding(Encoding):
         }
 
     @classmethod
-    def of_built_in(cls, model: Model, value: DTypeLike, **suggested: str) -> Self:
+    def of_built_in(cls, model: Model, value: DTypeLike) -> Self:
         """For snippets that are known to compile, and to return this type."""
-        encoding = cls(model, suggested)
+        encoding = cls(model)
         encoding.value, encoding._is_prepared = np.dtype(value), True
         return encoding
 

@@ -16,7 +16,7 @@ from gpusearch.errors import InfeasibleError, InputError
 from gpusearch.files.table import Column
 from gpusearch.files.text import Text
 from gpusearch.problems.base import BaseProblem, Solution
-from gpusearch.problems.encoding import Number, Score
+from gpusearch.problems.encoding import Number, Score, digest
 from gpusearch.problems.vector import storage
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.model import Function, Model, build_model
@@ -179,6 +179,10 @@ class Problem(BaseProblem):
         plain = copy.copy(self)
         plain._adopt(dataclasses.replace(self._model, check=False), self.name, self._bound)
         return BaseProblem._identity(plain)
+
+    def _full_identity(self) -> str:
+        script = {key: value for key, value in (self._script or {}).items() if key != "path"}
+        return digest([np.array([self._identity(), json.dumps(script, default=str)])])
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         about = {**storage.describe(self._model), "bound": self._bound, "script": self._script}
