@@ -86,7 +86,7 @@ def test_a_fault_on_the_device_is_explained(emulate):
     ],
 )
 def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected):
-    assert useful_teams(64, 100, paces.__getitem__) == (expected, paces[expected])
+    assert useful_teams(64, 100, paces.__getitem__) == expected
 
 
 @pytest.mark.parametrize(

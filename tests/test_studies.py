@@ -247,7 +247,8 @@ def test_an_override_may_not_falsify_a_variants_name():
 
 
 def test_python_objectives_and_transposed_shops_are_different_instances():
-    script = "import gpusearch as gs\nproblem = lambda k: gs.Problem(gs.Bits(8), lambda x: x[:, int(k)])\n"
+    script = "import gpusearch as gs\n"
+    script += "problem = lambda k: gs.Problem(gs.Bits(8), lambda x: x[:, int(k)])\n"
     text = "problem = 'own.py'\ninstances = ['1', '2']\n"
     write(script, "own.py")
     before = {task.log for task in plan(text).tasks}

@@ -38,7 +38,6 @@ class Resources:
     is_gpu: bool
     seconds: float | None  # The horizon, if it is a time.
     islands: int | None  # If the user chose.
-    iterations: float | None = None  # That the horizon allows, if a GPU's pace was measured.
 
 
 class Proofs(NamedTuple):

@@ -19,6 +19,7 @@ from gpusearch.problems.encoding import Encoding
 USUAL_POPULATION = 12
 USUAL_WORK = 20
 LARGEST_POPULATION = 32
+GPU_POPULATION = 16  # By experiments/island_sizes.toml.
 
 HEADERS = "methods/stepping.cuh", "methods/memetic.cuh"  # They follow the strategy's.
 
@@ -46,7 +47,7 @@ class Hybrid(Searching):
             members = round(USUAL_POPULATION * math.sqrt(work / USUAL_WORK))
         if resources.is_gpu or members < resources.teams:
             members = resources.teams
-        largest = USUAL_POPULATION if resources.is_gpu else LARGEST_POPULATION
+        largest = GPU_POPULATION if resources.is_gpu else LARGEST_POPULATION
         ranks = resources.ranks
         islands = resources.islands or ranks * math.ceil(members / largest / ranks)
         population = min(max(members // islands, 2), 4 * LARGEST_POPULATION)

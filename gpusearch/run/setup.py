@@ -133,14 +133,10 @@ def set_up(
     room = int(USABLE_SHARE * backend.free_bytes() / sharers) - module.workspace_bytes(teams)
     teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))
     is_gpu = all(rank["backend"] == "cuda" for rank in hardware)
-    seconds, start, iterations = settings.horizon.time, settings.start, None
+    seconds, start = settings.horizon.time, settings.start
     if is_gpu and seconds and not start.population and method._useful_iterations(encoding):
-        wanted = method._useful_iterations(encoding) / seconds
-        teams, pace = useful_teams(teams, wanted, pace_with)
-        iterations = None if pace is None else pace.iterations * seconds
-    resources = Resources(
-        world.size, teams * world.size, is_gpu, seconds, start.islands, iterations
-    )
+        teams = useful_teams(teams, method._useful_iterations(encoding) / seconds, pace_with)
+    resources = Resources(world.size, teams * world.size, is_gpu, seconds, start.islands)
     seed = world.broadcast(secrets.randbits(32) if start.seed is None else start.seed)
     setup = build(settings, world, resources, seed, is_logged)
     _announce(setup, reporter)

@@ -24,8 +24,8 @@ class Pace(NamedTuple):
 
 def useful_teams(
     resident: int, wanted_iterations: float, pace_with: Callable[[int], Pace | None]
-) -> tuple[int, Pace | None]:
-    """The teams for a timed run on a GPU, and their pace.
+) -> int:
+    """The teams for a timed run on a GPU.
 
     Teams that share a multiprocessor slow each other down, so fewer get further. `pace_with`
     measures that, and gives None once it has no time left to.
@@ -38,7 +38,7 @@ def useful_teams(
         if faster is None or faster.evaluations <= LEAST_SPEED_UP * pace.evaluations:
             break
         teams, pace = teams // 2, faster
-    return teams, pace
+    return teams
 
 
 def fit_sizes(
