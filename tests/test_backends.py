@@ -82,9 +82,12 @@ def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
 
 
 @pytest.mark.optimised
-def test_without_a_system_compiler_zig_gives_the_same_answer(monkeypatch):
+def test_without_a_system_compiler_or_a_writable_home_zig_gives_the_same_answer(monkeypatch):
     expected = gs.solve(small_shop(), iterations=3000, seed=1)
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("GPUSEARCH_CACHE", str(cache.cache_folder()))
+    Path("home").touch()  # Not even root can write inside a file.
+    monkeypatch.setenv("HOME", str(Path("home").absolute()))
     monkeypatch.delenv("CXX", raising=False)
     assert "ziglang" in find_compiler().command
     assert outcome(gs.solve(small_shop(), iterations=3000, seed=1)) == outcome(expected)

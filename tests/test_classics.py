@@ -115,6 +115,7 @@ def test_a_flow_shops_descent_leaves_no_insertion_that_gains():
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])
+@pytest.mark.slow
 def test_the_smallest_instances(n):
     for problem, value in (
         (gs.QAP(*matrices(n)), assignment_cost),
@@ -125,6 +126,7 @@ def test_the_smallest_instances(n):
         assert gs.solve(problem, iterations=50, seed=1).objective == pytest.approx(best)
 
 
+@pytest.mark.slow
 def test_a_large_globe_needs_no_table_and_is_the_same_on_a_gpu(emulate, monkeypatch):
     monkeypatch.setattr("gpusearch.problems.tsp.metric.MOST_TABULATED", 10)
     problem = gs.TSP((POINTS[:30] * [120, 300] - [60, 150]).round(2), metric="geo")

@@ -79,6 +79,7 @@ def optima():
     return optimal_schedules(gs.generate("jobshop", jobs=6, machines=6, seed=3))
 
 
+@pytest.mark.slow
 def test_the_counts_add_up_and_the_chain_predicts_other_trials(optima):
     trials, others = (run_trials(optima, 2000, tenure=(6, 14), seed=seed) for seed in (1, 2))
     counts, long = trials.transitions, trials.costs > 1

@@ -82,13 +82,18 @@ LARGE = [
 ]
 
 
-def over(trials):
-    ids = [f"{problem.name}-{name}" for problem, name, _ in trials]
+def over(trials, slow=()):
     cases = [
-        pytest.param(problem, method, marks=[pytest.mark.optimised] * is_first(problem, name))
-        for problem, name, method in trials
+        pytest.param(
+            problem,
+            method,
+            id=f"{problem.name}-{name}",
+            marks=[pytest.mark.optimised] * is_first(problem, name) + marks,
+        )
+        for group, marks in ((trials, []), (slow, [pytest.mark.slow]))
+        for problem, name, method in group
     ]
-    return pytest.mark.parametrize(("problem", "method"), cases, ids=ids)
+    return pytest.mark.parametrize(("problem", "method"), cases)
 
 
 def is_first(problem, name):
@@ -108,7 +113,7 @@ def order(problem, solution):
     return score.order(problem.maximize)
 
 
-@over(SMALL + LARGE)
+@over(SMALL, slow=LARGE)
 def test_the_answer_and_the_elites_re_evaluate(problem, method):
     settings = {"islands": 2, "population": 4, "seed": 2}
     result = gs.solve(problem, method, iterations=30, **settings)
@@ -158,6 +163,7 @@ def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, proble
 
 
 @over(LARGE)
+@pytest.mark.slow
 def test_cpu_equals_emulated_cuda_on_the_larger_samples(emulate, problem, method):
     emulate()
     assert selftest.differences(problem, method, emulated_iterations(problem, method)) == []
@@ -167,7 +173,7 @@ def test_cpu_equals_emulated_cuda_on_the_larger_samples(emulate, problem, method
 def test_threads_and_launch_length_change_nothing(monkeypatch, problem, method):
     expected = selftest.trace(problem, method, 80, "cpu", threads=1)
     assert selftest.trace(problem, method, 80, "cpu", threads=3) == expected
-    for length in (1, 3):
+    for length in (1, 3) if THOROUGH else (3,):
         monkeypatch.setattr(pacing.Pacer, "length", lambda self, left, length=length: length)
         assert selftest.trace(problem, method, 80, "cpu", threads=1) == expected
 
@@ -202,7 +208,7 @@ def test_a_timed_run_replays(problem, method):
     assert outcome(replayed) | {"stop_reason": None} == outcome(timed) | {"stop_reason": None}
 
 
-@over(ON_GPUS + LARGE)
+@over(ON_GPUS, slow=LARGE)
 def test_every_kernel_compiles_for_real_gpus(nvrtc, problem, method):
     encoding = method._encoding_of(problem)
     encoding.prepare(CpuBackend(1))

@@ -13,7 +13,7 @@ from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.cuda import CudaBackend
 from gpusearch.backends.source import Program
 from tests import reference
-from tests.support import ROOT
+from tests.support import ROOT, THOROUGH
 
 HEADER = str(ROOT / "tests/kernels/jobshop_steps.cuh")
 OFFER = np.dtype([(name, np.int64) for name in ("from", "to", "value", "after", "undone")])
@@ -78,7 +78,7 @@ def check_moves(jobs, seed, neighborhood, exact, backend=CPU):
 
 
 @pytest.mark.parametrize(("neighborhood", "exact"), VARIANTS)
-@settings(max_examples=400)
+@settings(max_examples=400 if THOROUGH else 150)
 @given(jobs=reference.shops(6, 6), seed=SEEDS)
 def test_no_move_makes_a_cycle_and_every_value_is_right(neighborhood, exact, jobs, seed):
     check_moves(jobs, seed, neighborhood, exact)
@@ -170,6 +170,7 @@ def test_tiny_shops_are_solved_to_the_brute_force_optimum(method, jobs):
     assert result.optimal == (result.stop_reason == "optimal") == (result.bound == result.objective)
 
 
+@pytest.mark.slow
 def test_more_operations_than_16_bits_can_number():
     problem = gs.generate("jobshop", jobs=330, machines=200, seed=1)
     start, end = (gs.solve(problem, iterations=n, population=2, seed=1) for n in (0, 50))

@@ -226,6 +226,7 @@ def test_large_steps_and_repairs_make_no_cycle_and_repairs_gain():
 @pytest.mark.parametrize(
     ("method", "iterations"), [(gs.Anneal(repair=0.01), 30_000), (gs.ILS(), 20)]
 )
+@pytest.mark.slow
 def test_annealing_and_large_steps_reach_an_optimum(method, iterations):
     best = gs.solve(small_shop(), prove=True, seed=1)
     assert best.optimal

@@ -221,6 +221,7 @@ def test_critical_event_search_makes_the_moves_of_the_chapter(member, settings):
         assert arrays["finds"].read()["objective"][member] == best
 
 
+@pytest.mark.slow
 def test_the_default_comes_near_the_best_known(data):
     problem = gs.read("knapsack", data / "knapsack" / "mknapcb6.txt", select=7)
     assert gs.solve(problem, iterations=20_000, population=12, seed=1).objective >= 0.999 * 119827

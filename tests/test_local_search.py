@@ -114,6 +114,7 @@ def test_each_acceptance_rule_settles_where_its_markov_chain_does():
 
 
 @pytest.mark.parametrize("acceptance", ["metropolis", "threshold", "noising"])
+@pytest.mark.slow
 def test_calibration_follows_the_scale_of_the_objective(acceptance):
     text = "double s = 0; for (int k = 0; k < n; ++k) s += scale * (k % 7 + 1) * x[k]; return s;"
     for scale in (1e-9, 1e9):

@@ -17,7 +17,12 @@ from gpusearch.run import history
 from tests.support import ROOT, command, logged_outcome, outcome, small_shop
 
 FIXTURE = ROOT / "tests/fixtures/format-1.h5"
-SETTINGS = {"islands": 3, "population": 3, "seed": 1, "migration": {"interval": 20}}
+SETTINGS = {
+    "islands": 3,
+    "population": 3,
+    "seed": 1,
+    "migration": {"interval": 20, "topology": "ring"},
+}
 METHOD = gs.Memetic(patience=10)
 
 

@@ -7,10 +7,10 @@ import pytest
 from tests.support import ROOT
 
 
-@pytest.mark.optimised
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_it_runs_and_shows_tables_and_pictures(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
+    monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")  # They search too much for -Og.
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
     nbclient.execute(notebook, timeout=240)

@@ -90,11 +90,12 @@ def test_a_converged_island_restarts_and_keeps_its_best():
 
 def test_a_stalled_tabu_search_restarts():
     """Without a tenure it would circle its first local optimum for ever."""
-    stuck, restarted = (
-        gs.solve(SHOP, gs.Tabu(tenure=0, patience=patience), iterations=20_000, **FIXED)
-        for patience in (10**6, 20)
-    )
-    assert restarted.objective < stuck.objective
+
+    def total(patience):
+        method, sizes = gs.Tabu(tenure=0, patience=patience), {"iterations": 4000, "population": 2}
+        return sum(gs.solve(SHOP, method, seed=seed, **sizes).objective for seed in range(4))
+
+    assert total(patience=20) < 0.97 * total(patience=10**6)
 
 
 def test_each_cycle_of_the_horizon_is_twice_as_long_as_the_last():

@@ -109,6 +109,7 @@ def test_every_move_is_the_best_of_all_independent_sets(method, earliness):
 
 
 @pytest.mark.parametrize("method", [gs.Congram(descent="first"), gs.Congram(), gs.Dynasearch()])
+@pytest.mark.slow
 def test_a_descent_on_many_jobs_ends_at_a_local_optimum(method):
     """More jobs than a CPU's lane takes at once, and more runs of late ones."""
     for seed in range(3):

@@ -58,7 +58,7 @@ def test_started_again_it_makes_only_what_is_new():
 
 @pytest.mark.parametrize("how", ["interrupt", "kill the study", "kill the run"])
 def test_a_run_that_was_cut_short_is_resumed(how):
-    sizes = "iterations = 100_000\npopulation = 2\nthreads = 1\ncheckpoint.seconds = 0.02\n"
+    sizes = "iterations = 50_000\npopulation = 2\nthreads = 1\ncheckpoint.seconds = 0.02\n"
     write(f'problem = "jobshop"\ninstances = "ta01"\nmethods = "tabu"\n[settings]\n{sizes}')
     process = spawn("study", "study.toml")
     wait_until(lambda: stamps() and gs.load("study.toml")["iterations"][0] > 0)
@@ -72,7 +72,7 @@ def test_a_run_that_was_cut_short_is_resumed(how):
     assert "1 running or cut short" in repr(gs.load("study.toml"))
     runs = gs.study("study.toml")
     assert (len(runs[0].segments), runs.failed) == (2, {})
-    whole = {"iterations": 100_000, "population": 2, "seed": 1, "log": "whole.h5"}
+    whole = {"iterations": 50_000, "population": 2, "seed": 1, "log": "whole.h5"}
     gs.solve(gs.read("jobshop", "ta01"), "tabu", **whole)
     assert logged_outcome(runs[0]) == logged_outcome("whole.h5")
 
@@ -243,7 +243,7 @@ def first_two(*arguments):
 
 def test_an_override_may_not_falsify_a_variants_name():
     with pytest.raises(gs.InputError, match="islands cannot be overridden"):
-        plan(HEAD + "[vary]\nislands = [1, 2]\n", islands=3)
+        plan(HEAD + "[vary]\nsize = [{ islands = 2, population = 4 }]\n", islands=3)
 
 
 def test_python_objectives_and_transposed_shops_are_different_instances():

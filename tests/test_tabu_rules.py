@@ -64,6 +64,7 @@ def test_each_move_is_the_best_that_is_not_tabu(aspiration, skipped):
     assert restricted > 50
 
 
+@pytest.mark.slow
 def test_taillard_descends_first_and_then_varies_its_tenure():
     schedules = [schedule for schedule, _ in trajectory(TAILLARD, 1500)]
     steps = [(list(swaps(before)), after) for before, after in itertools.pairwise(schedules)]

@@ -28,6 +28,7 @@ def test_table_1(recombination):
             assert after == pytest.approx(chapter.table_row(step), abs=0.005)
 
 
+@pytest.mark.slow
 def test_table_2_from_the_markov_chain():
     """The exact values for one locus, and the printed ones, which are up to 0.3% lower."""
     assert [round(theory.drift_time(size), 2) for size in (5, 11, 51)] == [5.69, 13.86, 68.88]
@@ -38,7 +39,9 @@ def test_table_2_from_the_markov_chain():
             )
 
 
-@pytest.mark.parametrize(("population", "loci"), [(5, 1), (11, 16), (51, 4)])
+@pytest.mark.parametrize(
+    ("population", "loci"), [(5, 1), (11, 16), pytest.param(51, 4, marks=pytest.mark.slow)]
+)
 def test_table_2_from_the_kernels(population, loci):
     times = chapter.drift_in_kernels(population, loci, islands=600)
     printed = chapter.TABLE_2[loci][chapter.DRIFT_POPULATIONS.index(population)]
@@ -52,6 +55,7 @@ def test_onemax_converges_as_equation_18_says(truncation):
 
 
 @pytest.mark.parametrize(("middle", "attractor"), [(0, 0), (25, 1)])
+@pytest.mark.slow
 def test_the_deceptive_functions_two_attractors(middle, attractor):
     frequencies = theory.gene_pool_recurrence(chapter.deceptive(middle), 2000)[-1]
     assert frequencies[7 * attractor] == pytest.approx(1)

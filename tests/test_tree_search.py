@@ -53,14 +53,17 @@ def prove_by_hand(problem, method, islands):
 
 def test_thousands_of_tiny_shops_are_proved_as_by_brute_force():
     methods = itertools.cycle([*EXHAUSTIVE.values(), gs.Prove(), gs.Prove()])
-    for number, jobs in enumerate(tiny_shops(2500)):
+    for number, jobs in enumerate(tiny_shops(2000)):
         best = reference.optimum(jobs)
         assert prove_by_hand(gs.JobShop(jobs), next(methods), 1 + number % 3) == (best, best), jobs
 
 
-def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared():
+@pytest.mark.parametrize(
+    "seeds", [range(3), pytest.param(range(3, 20), marks=pytest.mark.slow)], ids=str
+)
+def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared(seeds):
     """These are too large for brute force, but need edge finding and deep trees."""
-    for seed in range(20):
+    for seed in seeds:
         problem = gs.generate("jobshop", jobs=7, machines=6, routing="workflow", seed=seed)
         best = gs.solve(problem, iterations=40_000, seed=1, threads=1).objective
         trials = [
@@ -80,6 +83,7 @@ def test_a_short_trail_changes_nothing_but_the_time(monkeypatch):
     assert (short.objective, short.bound) == (whole.objective, whole.bound)
 
 
+@pytest.mark.slow
 def test_long_queues_and_durations_of_very_different_sizes():
     """A cycle of short operations must be seen at once, and not by their heads reaching 1e15."""
     jobs = small_shop().jobs

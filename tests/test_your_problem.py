@@ -42,6 +42,7 @@ def test_test_functions_are_the_published_ones():
 
 
 @pytest.mark.parametrize("name", ["trap", "nk"])
+@pytest.mark.slow
 def test_the_built_in_deltas_pass_the_checking_mode(name):
     problem = gs.read(name, 150)
     expected = gs.solve(problem, "tabu", iterations=50, **FIXED)
@@ -379,6 +380,7 @@ def test_a_mistake_in_the_file_names_its_line(capsys, source, cause):
 
 
 @pytest.mark.parametrize("space", [gs.Permutation(1), gs.Integers(2, 1)], ids=repr)
+@pytest.mark.slow
 def test_a_space_of_one_solution(space):
     for method, size in itertools.product(("ga", "memetic", "ils"), (1, 3)):
         assert (

@@ -19,7 +19,7 @@ folder=$(mktemp -d /tmp/gpusearch-slurm.XXXXXX)
 chmod 755 "$folder"
 daemons=()
 # With more transports, an MPI address is sometimes too long for SLURM's PMI-2.
-export UCX_TLS=self,tcp UCX_NET_DEVICES=lo
+export UCX_TLS=self,posix
 export SLURM_CONF=$folder/slurm.conf
 export GPUSEARCH_TEST_SLURM=$SLURM_CONF
 

@@ -53,18 +53,12 @@ class Compiler:
     def _build(self, source: str, output: Path) -> None:
         path = output.with_suffix(".cpp")
         path.write_text(source, encoding="utf-8")
-        # zig keeps a cache of its own, by default in a home folder that may be read-only.
-        environment = {
-            "ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig"),
-            **os.environ,
-            "LC_ALL": "C",
-        }
         run = subprocess.run(
             [*self.command, *self.flags, str(path), "-lm", "-o", str(output)],
             capture_output=True,
             text=True,
             errors="replace",
-            env=environment,
+            env=_environment(),
         )
         if run.returncode != 0:
             raise CompileError(self.version, run.stderr)
@@ -91,7 +85,14 @@ def _find_compiler(chosen: str, search_path: str) -> Compiler:
 
 def _try(*command: str) -> Compiler | None:
     try:
-        run = subprocess.run([*command, "--version"], capture_output=True, text=True, check=True)
+        run = subprocess.run(
+            [*command, "--version"], capture_output=True, text=True, check=True, env=_environment()
+        )
     except (OSError, subprocess.CalledProcessError):
         return None
     return Compiler(command, run.stdout.partition("\n")[0])
+
+
+def _environment() -> dict[str, str]:
+    # zig keeps a cache of its own, by default in a home folder that may be read-only.
+    return {"ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig"), **os.environ, "LC_ALL": "C"}

@@ -82,7 +82,7 @@ def generate(
     kind, options = find_generator(problem), _problem_options(assignments)
     path = Path(out).expanduser() if out else None
     if path:
-        check_new(path, overwrite)
+        check_new(path, bool(overwrite))
     instance = kind.rebuild(size) if size else None
     if instance and (options or seed is not None):
         raise InputError(f"{size} is a published instance, and takes no seed or options")
