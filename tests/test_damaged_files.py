@@ -134,7 +134,7 @@ def test_a_file_that_lacks_any_of_its_stated_numbers_is_refused(layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("junk", ["1O", "nan", "1e999", "4..2", "--3"])
+@pytest.mark.parametrize("junk", ["1O", "nan", "1e999", "4..2", "--3", "#DIV/0!", "#N/A"])
 def test_a_spoilt_number_is_never_read_as_another(layout, junk):
     text = LAYOUTS[layout]
     expected = read(layout, text)._identity()
@@ -197,3 +197,12 @@ def test_a_solution_reads_back_however_it_is_saved_and_damage_is_refused(layout,
             problem.evaluate(*read_solutions(problem, saved(damaged(text, choices))))
 
     damage()
+
+
+@pytest.mark.parametrize(
+    ("layout", "row"), [("tardiness/table", "Total,115,11,77\n"), ("tsp/table", "SUM,30,25\n")]
+)
+def test_a_row_of_totals_is_refused_but_not_a_name_like_it(layout, row):
+    with pytest.raises(gs.InputError, match="this row is a total"):
+        read(layout, LAYOUTS[layout] + row)
+    assert read(layout, LAYOUTS[layout] + re.sub(r"\d+", "1", row))

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from gpusearch.files.text import Text, is_number
 
-COMMENT = re.compile(r"#|//|%")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR.pattern})#|//|%")
 WORD = re.compile(r"""[^\s,;|"']+""")
 
 

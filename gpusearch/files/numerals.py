@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief
-from gpusearch.files.numbers import COMMENT, WORD
+from gpusearch.files.numbers import COMMENT, SPREADSHEET_ERROR, WORD
 from gpusearch.files.text import Text, is_infinite
 
 _CHUNK = 2**16
@@ -187,7 +187,9 @@ class Numerals:
 def _is_data(words: list[str]) -> bool:
     """A row with a typing mistake still begins with a number, and is mostly numbers."""
     numeric = [word.lstrip("+-.\u2212")[:1].isdigit() or is_infinite(word) for word in words]
-    return numeric[0] and 2 * sum(numeric) >= len(words)
+    return (numeric[0] or bool(SPREADSHEET_ERROR.match(words[0]))) and 2 * sum(numeric) >= len(
+        words
+    )
 
 
 def _chunks(content: str) -> Iterator[tuple[int, str]]:

@@ -1,5 +1,6 @@
 """Reads tables that have a row for each job or task: perhaps a name, and some numbers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from gpusearch.files.numerals import Part
 from gpusearch.files.table import Table
+
+_TOTAL = re.compile(r"(?i)\W*(grand )?(totals?|sum|summe|gesamt)\W*")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,10 @@ def read_records(table: Table, name_column: str, most: int) -> Records:
         if first_lines.setdefault(name, line) != line:
             raise text.error(line, f"{name_column} {name!r} is on line {first_lines[name]} too")
     numbers = {column: _numbers(table, column, words, lines) for column, words in cells.items()}
+    if names and _TOTAL.fullmatch(names[-1]):
+        for part in numbers.values():
+            if part.values[-1] == sum(part.values[:-1].tolist()):
+                raise text.error(lines[-1], f"this row is a total, not a {name_column}; remove it")
     note = f"read {len(lines)} {name_column}s from {text.path}: {'; '.join(table.describe())}"
     return Records(lines, names, numbers, note)
 
