@@ -11,7 +11,7 @@ from gpusearch.analysis.runs import Runs, check_runs
 from gpusearch.analysis.statistics import By, block_means, grouping
 from gpusearch.errors import InputError, unknown
 from gpusearch.log.run import Run
-from gpusearch.plots.style import axes, legend, line
+from gpusearch.plots.style import axes, legend, line, logarithmic_across
 from gpusearch.table import groups
 
 if TYPE_CHECKING:
@@ -72,6 +72,11 @@ def convergence(
         late += [*low[is_late], *high[is_late]]
     ax.set_xscale("log")
     _zoom(ax, late, is_rising=not is_relative and runs._entries[0].sign < 0)
+    bottom, top = ax.get_ylim()
+    points = np.concatenate([curve.get_xydata() for curve in ax.lines])
+    for first in np.sort(points[(points[:, 1] >= bottom) & (points[:, 1] <= top), 0])[:1]:
+        ax.set_xlim(left=max(first / 2, ax.get_xlim()[0]))
+    logarithmic_across(ax)
     legend(ax)
     return ax
 
@@ -92,7 +97,8 @@ def time_to_target(
     least = min(times[times > 0].min(initial=np.inf), max(runs[clock].max(), 1e-6)) / 1.5
     for number, (key, members) in enumerate(groups(runs.columns, grouping(runs, by)).items()):
         _distribution(ax, times[members], least, runs[clock][members].max(), line(number, key))
-    ax.set(xscale="log", ylim=(-0.02, 1.02))
+    ax.set_ylim(-0.02, 1.02)
+    logarithmic_across(ax)
     legend(ax)
     return ax
 

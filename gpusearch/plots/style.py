@@ -53,3 +53,15 @@ def count_axis(ax: "Axes", counts: Iterable[int]) -> None:
     ax.set_xscale("log")
     ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     ax.set_xticks([], minor=True)
+
+
+def logarithmic_across(ax: "Axes") -> None:
+    """Plain numbers, and few enough that they do not collide."""
+    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+    ax.set_xscale("log")
+    least, most = ax.get_xlim()
+    if 3 * least < most < 1000 * least:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        ax.xaxis.set_minor_formatter(NullFormatter())
