@@ -57,6 +57,7 @@ TINY = [
 
 
 @pytest.mark.parametrize(("problem", "value"), TINY, ids=lambda case: getattr(case, "name", ""))
+@pytest.mark.slow
 def test_the_default_finds_the_optimum_of_brute_force(problem, value):
     n, is_bits = problem._space.n, isinstance(problem._space, gs.Bits)
     solutions = itertools.product((0, 1), repeat=n) if is_bits else itertools.permutations(range(n))

@@ -89,6 +89,7 @@ def test_the_counts_add_up_and_the_chain_predicts_other_trials(optima):
     assert 1 < trials.search_distance < len(counts)
 
 
+@pytest.mark.slow
 def test_a_trial_is_a_run_of_the_taillard_preset(optima):
     trials = run_trials(optima, 1, seed=4)
     limits = {"population": 1, "seed": 4, "iterations": 10**6, "target": optima.makespan}

@@ -82,18 +82,30 @@ LARGE = [
 ]
 
 
-def over(trials, slow=()):
+def over(trials, on_gpu=False):
     cases = [
         pytest.param(
             problem,
             method,
             id=f"{problem.name}-{name}",
-            marks=[pytest.mark.optimised] * is_first(problem, name) + marks,
+            marks=[pytest.mark.optimised] * is_first(problem, name)
+            + [pytest.mark.slow] * is_slow(problem, name, method, on_gpu),
         )
-        for group, marks in ((trials, []), (slow, [pytest.mark.slow]))
-        for problem, name, method in group
+        for problem, name, method in trials
     ]
     return pytest.mark.parametrize(("problem", "method"), cases)
+
+
+def is_slow(problem, name, method, on_gpu):
+    """Each problem's default and each method run once by default, but only the main ones on GPUs."""
+    if is_first(problem, name):
+        return on_gpu and problem._kind in (
+            "qubo",
+            "trap",
+            "earliness",
+        )  # Others have their kernels.
+    is_main = name in ("ga", "gene-pool", "tabu", "anneal", "ils")
+    return LAST.get(name) is not problem or (on_gpu and not is_main)
 
 
 def is_first(problem, name):
@@ -113,7 +125,7 @@ def order(problem, solution):
     return score.order(problem.maximize)
 
 
-@over(SMALL, slow=LARGE)
+@over(SMALL + LARGE)
 def test_the_answer_and_the_elites_re_evaluate(problem, method):
     settings = {"islands": 2, "population": 4, "seed": 2}
     result = gs.solve(problem, method, iterations=30, **settings)
@@ -152,7 +164,7 @@ def emulated_iterations(problem, method):
     return 2 if len(problem._arrays().get("job", ())) > 1000 else 24
 
 
-@over(ON_GPUS)
+@over(ON_GPUS, on_gpu=True)
 def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, problem, method):
     iterations = emulated_iterations(problem, method)
     for properties in sample([cupy.SMALL, cupy.NO_SHARED_MEMORY], problem, method):
@@ -191,7 +203,7 @@ def test_stopped_and_resumed_equals_uninterrupted(problem, method):
     assert logged_state("cut.h5") == logged_state("whole.h5")
 
 
-@over([trial for trial in ON_GPUS if LAST.get(trial[1]) is trial[0]])
+@over([trial for trial in ON_GPUS if LAST.get(trial[1]) is trial[0]], on_gpu=True)
 def test_a_run_moves_between_backends(emulate, problem, method):
     emulate()
     settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}
@@ -208,7 +220,7 @@ def test_a_timed_run_replays(problem, method):
     assert outcome(replayed) | {"stop_reason": None} == outcome(timed) | {"stop_reason": None}
 
 
-@over(ON_GPUS, slow=LARGE)
+@over(ON_GPUS + LARGE, on_gpu=True)
 def test_every_kernel_compiles_for_real_gpus(nvrtc, problem, method):
     encoding = method._encoding_of(problem)
     encoding.prepare(CpuBackend(1))

@@ -86,7 +86,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
+@pytest.mark.parametrize("ranks", [pytest.param(2, marks=pytest.mark.slow), 3])
 def test_the_number_of_ranks_changes_nothing(ranks):
     cases = [
         {**case, "migration": {**case["migration"], "interval": 15}, "population": 3, "seed": 5}
@@ -114,7 +114,7 @@ def test_the_number_of_ranks_changes_nothing(ranks):
     assert reasons == {"iterations", "evaluations", "stagnation", "target"}
 
 
-@pytest.mark.parametrize("shard_megabytes", [0, 16])
+@pytest.mark.parametrize("shard_megabytes", [0, pytest.param(16, marks=pytest.mark.slow)])
 def test_resuming_on_other_numbers_of_ranks(shard_megabytes):
     settings = [*SOLVE, "--islands", 5, "--population", 3, "--seed", 1, "--set", "patience=50"]
     settings += ["--set", "migration.interval=100", "--set", "horizon.iterations=900"]
@@ -232,6 +232,7 @@ def test_a_rank_that_exits_between_runs_ends_the_job():
     assert run.err.count("rank 1 exited without taking part") == 1
 
 
+@pytest.mark.slow
 def test_every_method_gives_the_same_on_two_ranks_and_ranks_in_python_too():
     body = f"""
         sys.path.insert(0, {str(ROOT)!r})
@@ -311,7 +312,7 @@ def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
     assert logged_state("gpu.h5") == logged_state("cpu.h5")
 
 
-@pytest.mark.parametrize("slow", [0, 1])
+@pytest.mark.parametrize("slow", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_in_asynchronous_mode_a_stalled_rank_holds_nobody_up(slow):
     """The slow rank stands still until the other has made all its iterations."""
     results = reports(

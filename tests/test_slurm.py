@@ -108,6 +108,7 @@ def test_signal_requeue_resume(cluster):
     assert len(gs.load(f"run-{job}.h5").segments) == 2
 
 
+@pytest.mark.slow
 def test_submit_requeues_and_keeps_awkward_text_as_text(cluster, capsys):
     options = ["--nodes", 2, "--name", AWKWARD, "--partition", "gpu", "--account", "physics"]
     options += ["--setup", "echo set up", "--mpi", "pmi2", "--cpus", 1, "--script", "job.sbatch"]
@@ -238,7 +239,6 @@ def test_a_task_of_a_study_requeues_itself(cluster, capsys):
     (job,) = submit_study(capsys, "a.toml")
     wait_until(lambda: list(Path("a.runs").glob("*.h5")))
     interrupt_and_await_requeue(job, *Path("a.runs").glob("*.h5"))
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
     wait_for_end(job)
     run = gs.load("a.toml")[0]
     assert (len(run.segments), run.result.stop_reason) == (2, "time")

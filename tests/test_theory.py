@@ -49,6 +49,7 @@ def test_table_2_from_the_kernels(population, loci):
 
 
 @pytest.mark.parametrize("truncation", [0.25, 0.5])
+@pytest.mark.slow
 def test_onemax_converges_as_equation_18_says(truncation):
     predicted = theory.convergence_time(256, theory.selection_intensity(truncation))
     assert chapter.onemax_convergence(256, truncation, 2048) == pytest.approx(predicted, rel=0.1)

@@ -51,9 +51,10 @@ def prove_by_hand(problem, method, islands):
     raise AssertionError("the search never ended")
 
 
-def test_thousands_of_tiny_shops_are_proved_as_by_brute_force():
+@pytest.mark.parametrize("count", [400, pytest.param(2500, marks=pytest.mark.slow)])
+def test_tiny_shops_are_proved_as_by_brute_force(count):
     methods = itertools.cycle([*EXHAUSTIVE.values(), gs.Prove(), gs.Prove()])
-    for number, jobs in enumerate(tiny_shops(2000)):
+    for number, jobs in enumerate(tiny_shops(count)):
         best = reference.optimum(jobs)
         assert prove_by_hand(gs.JobShop(jobs), next(methods), 1 + number % 3) == (best, best), jobs
 
@@ -101,6 +102,7 @@ def test_long_queues_and_durations_of_very_different_sizes():
     assert result.objective == 10**15 + gs.solve(gs.JobShop(jobs), prove=True, seed=1).objective
 
 
+@pytest.mark.slow
 def test_no_bound_passes_a_published_makespan(data):
     folder = data / "jobshop"
     rows = [line.split(",") for line in (folder / "best_known.csv").read_text().split()[1:]]

@@ -73,6 +73,7 @@ def test_hooks_change_the_speed_and_not_the_path():
 
 @pytest.mark.parametrize("constraints", ["feasible-first", "static", "adaptive"])
 @pytest.mark.parametrize("method", [gs.Tabu, gs.GA], ids=["tabu", "ga"])
+@pytest.mark.slow
 def test_every_way_of_ranking_finds_the_constrained_optimum(method, constraints):
     """The adaptive weight begins far too low."""
     chosen = method(constraints=constraints, penalty=3 if constraints == "static" else 0.001)

@@ -9,8 +9,10 @@ set -euo pipefail
 
 # A network namespace keeps every port on loopback, those of srun and MPI too.
 if [ -z "${GPUSEARCH_OWN_NETWORK:-}" ]; then
-  GPUSEARCH_OWN_NETWORK=1 exec unshare --net --uts bash "$0" "$@"
+  GPUSEARCH_OWN_NETWORK=1 exec unshare --net --uts --mount bash "$0" "$@"
 fi
+# MPICH names shared memory by the job's number, and fails on what a killed job has left there.
+mount --types tmpfs tmpfs /dev/shm
 hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # With 127.0.0.1 alone, getaddrinfo sees no network.
