@@ -181,3 +181,10 @@ REFUSED = {
 def test_bad_arrays_are_refused(cause, make):
     with pytest.raises(gs.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("scale", [1, 1000, 0.001])
+def test_a_cuts_temperatures_follow_its_degrees_and_weights(scale):
+    complete = gs.MaxCut(scale * (1 - np.eye(6)))
+    resolved = gs.Anneal()._resolve(complete._encoding)
+    assert resolved.temperature == pytest.approx((0.35 * 2 * scale, scale / 7))

@@ -97,13 +97,10 @@ def over(trials, on_gpu=False):
 
 
 def is_slow(problem, name, method, on_gpu):
-    """Each problem's default and each method run once by default, but only the main ones on GPUs."""
+    """By default each problem and each method run once, and on GPUs only the main methods."""
     if is_first(problem, name):
-        return on_gpu and problem._kind in (
-            "qubo",
-            "trap",
-            "earliness",
-        )  # Others have their kernels.
+        # Other problems have the kernels of these.
+        return on_gpu and problem._kind in ("qubo", "trap", "earliness")
     is_main = name in ("ga", "gene-pool", "tabu", "anneal", "ils")
     return LAST.get(name) is not problem or (on_gpu and not is_main)
 

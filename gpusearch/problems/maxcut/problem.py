@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
 from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import Classic, working
+from gpusearch.problems.classic import Classic, Tuning, working
 from gpusearch.problems.encoding import Number
 from gpusearch.problems.maxcut.entries import (
     Entries,
@@ -161,6 +161,21 @@ class MaxCut(Quadratic):
     def _coefficients(self) -> tuple[NDArray[Any], Any]:
         weights = self.weights
         return weights.sum(axis=1), -2 * weights
+
+    def _tuning(self) -> Tuning:
+        """A cut freezes near the typical pull on a vertex that is reached along an edge, less that
+        edge's own. On a sparse graph this is far cooler than random moves suggest."""
+        sizes = abs(self._entries.values.astype(np.float64))
+        if not sizes.any() or not 1e-50 < sizes.max() < 1e50:
+            return {}
+        ends = np.concatenate([self._entries.rows, self._entries.columns])
+        squares = np.tile(sizes**2, 2)
+        pull = np.sqrt(
+            np.average(np.bincount(ends, squares)[ends] - squares, weights=squares).clip(0)
+        )
+        first = max(0.35 * pull, sizes.mean() / 2)
+        last = np.clip(sizes[sizes > 0].min() / 7, first / 1000, first / 3)
+        return {"anneal": {"temperature": (float(first), float(last))}}
 
 
 class QUBO(Quadratic):
