@@ -87,7 +87,7 @@ def starts(options: Any) -> None:
     print(f"{len(rows)} of {seed} shops; median cost {np.median(costs[0]):,.0f}")
     print("start          distance  change  Wilcoxon p | printed")
     for (rule, printed), distance, cost in zip(STARTS.items(), distances, costs, strict=True):
-        ratios = np.log(cost / costs[0])
+        ratios = np.log1p(cost) - np.log1p(costs[0])  # A good start may cost no move at all.
         p = wilcoxon(ratios).pvalue if ratios.any() else 1
         change = 100 * np.expm1(ratios.mean())
         ours = f"{rule:14} {distance.mean():8.1f} {change:6.1f}% {p:11.3f}"
