@@ -46,8 +46,10 @@ def _read(problem: BaseProblem, path: Path) -> list[Solution]:
 
 
 def _is_hdf5(path: Path) -> bool:
+    from gpusearch.log.reader import SIGNATURE
+
     with contextlib.suppress(OSError), path.open("rb") as file:
-        return file.read(4) == b"\x89HDF"
+        return file.read(len(SIGNATURE)) == SIGNATURE
     return False
 
 

@@ -187,9 +187,8 @@ class Numerals:
 def _is_data(words: list[str]) -> bool:
     """A row with a typing mistake still begins with a number, and is mostly numbers."""
     numeric = [word.lstrip("+-.\u2212")[:1].isdigit() or is_infinite(word) for word in words]
-    return (numeric[0] or bool(SPREADSHEET_ERROR.match(words[0]))) and 2 * sum(numeric) >= len(
-        words
-    )
+    begins_well = numeric[0] or bool(SPREADSHEET_ERROR.match(words[0]))
+    return begins_well and 2 * sum(numeric) >= len(words)
 
 
 def _chunks(content: str) -> Iterator[tuple[int, str]]:

@@ -51,10 +51,9 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path} is a folder; name a file")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
-    # A regular file is replaced by one that is written beside it.
-    places = [path] * path.exists() + [path.resolve().parent] * (
-        path.is_file() or not path.exists()
-    )
+    places = [path] if path.exists() else []
+    if path.is_file() or not path.exists():  # It is written beside its place, and then renamed.
+        places.append(path.resolve().parent)
     if not all(os.access(place, os.W_OK) for place in places):
         raise InputError(f"{path}: no permission to write there")
 

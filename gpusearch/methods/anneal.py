@@ -77,12 +77,11 @@ class Anneal(LocalSearch):
         return 8 * EPOCH
 
     def _program(self, encoding: Encoding) -> Program:
-        headers = STEPPING
         if isinstance(encoding, ShopEncoding):
             defines = {"SUBSETS": 0, "EXACT_MOVES": 0}
-            return self._walking(encoding, ("methods/block_anneal.cuh", *headers), defines)
+            return self._walking(encoding, ("methods/block_anneal.cuh", *STEPPING), defines)
         return self._walking(
-            encoding, ("methods/anneal.cuh", *headers), {"ACCEPTANCE": self.acceptance}
+            encoding, ("methods/anneal.cuh", *STEPPING), {"ACCEPTANCE": self.acceptance}
         )
 
     def _layout(self, module: Module, encoding: Encoding, size: int) -> Layout:

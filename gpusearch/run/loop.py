@@ -196,8 +196,9 @@ class Loop:
             stopwatch.collect()
 
     def _migration_round(self, iteration: int) -> int | None:
-        is_due = self._interval and iteration % self._interval == 0
-        return iteration // self._interval - 1 if self._interval and is_due else None
+        if not self._interval or iteration % self._interval:
+            return None
+        return iteration // self._interval - 1
 
     def _end_epoch(self) -> None:
         kernels, iteration = self.recorder.stopwatch.kernels, self._iteration

@@ -37,8 +37,9 @@ def read_tasks(text: Text, processors: int | None) -> list[Multiprocessor]:
     names: Any = None
     notes: tuple[str, ...] = ()
     stated = None
+    has_problem_line = _PROBLEM_LINE.search(text.content)
     # Under a lone heading, a comma may be a decimal mark and not a separator.
-    table = None if _PROBLEM_LINE.search(text.content) else find_table(text, _COLUMNS)
+    table = None if has_problem_line else find_table(text, _COLUMNS)
     if table and len(table.headings) > 1:
         records = read_records(table, "task", MOST_TASKS)
         durations, names, notes = records.numbers["duration"], records.names, (records.note,)
@@ -46,7 +47,7 @@ def read_tasks(text: Text, processors: int | None) -> list[Multiprocessor]:
             counts = column.whole("the number of processors")
             column.refuse(counts != counts[0], "the number of processors", "differs from the first")
             stated = int(counts[0])
-    elif _PROBLEM_LINE.search(text.content):
+    elif has_problem_line:
         plain = Text(text.path, _PROBLEM_LINE.sub(r"\1", text.content, count=1))
         stated, durations = _announced(Numerals(plain, doubles=True), tasks_first=True)
     else:
