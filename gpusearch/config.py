@@ -10,6 +10,7 @@ from typing import Any
 
 from gpusearch.errors import InputError, brief, unknown
 from gpusearch.files.text import Text, read_text
+from gpusearch.files.toml import line_of, parse_toml
 from gpusearch.methods.base import Method
 from gpusearch.options import Kind, from_section, option_names
 from gpusearch.registry import METHODS, find_method
@@ -93,7 +94,7 @@ class Config:
         except InputError as error:
             if self._text is None or error.setting not in self._from_file:
                 raise
-            raise self._text.error(_line_of(self._text, error.setting), str(error)) from None
+            raise self._text.error(line_of(self._text, error.setting), str(error)) from None
 
     def _given(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self._values[name] for name in names if name in self._values}
@@ -133,13 +134,6 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def parse_toml(text: Text) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text.with_plain_spaces())
-    except (ValueError, RecursionError) as error:
-        raise text.error(None, f"not valid TOML: {error}") from None
-
-
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     values = {}
     for assignment in assignments:
@@ -161,14 +155,3 @@ def parse_value(text: str) -> Any:
         with contextlib.suppress(ValueError):
             return tomllib.loads(f"value = {spelling}")["value"]
     return text
-
-
-def _line_of(text: Text, key: str) -> int | None:
-    section = ""
-    for number, line in enumerate(text.content.split("\n"), start=1):
-        if heading := re.match(r"\s*\[([A-Za-z_][\w.]*)\]", line):
-            section = f"{heading[1]}."
-        name = section + line.partition("=")[0].strip(" \t\"'")
-        if name == key or key.startswith(f"{name}.") or f"migration.{name}" == key:
-            return number
-    return None

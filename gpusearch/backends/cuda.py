@@ -3,7 +3,6 @@
 import contextlib
 import ctypes
 import importlib.util
-import itertools
 import math
 import os
 import sys
@@ -232,13 +231,14 @@ class CudaModule(Module):
                 self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
             prepared.append((shape, teams, tuple(map(_for_cupy, arguments))))
         with self._backend.explaining_faults():
-            for round_number, (shape, teams, given) in itertools.product(range(rounds), prepared):
-                shape.function(
-                    (shape.blocks(teams),),
-                    (shape.teams_per_block * self._lanes,),
-                    (_for_cupy((teams, round_number, self._workspaces)), *given),
-                    shared_mem=shape.shared_bytes,
-                )
+            for round_number in range(rounds):
+                for shape, teams, given in prepared:
+                    shape.function(
+                        (shape.blocks(teams),),
+                        (shape.teams_per_block * self._lanes,),
+                        (_for_cupy((teams, round_number, self._workspaces)), *given),
+                        shared_mem=shape.shared_bytes,
+                    )
 
     def number(self, name: str) -> int:
         result = DeviceArray(self._backend, np.int64, 1)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusearch.files.numerals import Part
 from gpusearch.files.table import Table
@@ -68,3 +69,12 @@ def find_names(table: Table, records: Records, known: Sequence[int | str], what:
     for name in numbers:
         raise table.text.error(None, f"the table has no row for {what} {name!r}")
     return found
+
+
+def read_order(table: Table, names: Sequence[int | str], what: str) -> NDArray[np.int64]:
+    """The numbers of the names in a table, by its column `position`, or else row by row."""
+    records = read_records(table, what, len(names))
+    order = np.array(find_names(table, records, names, what))
+    if "position" not in records.numbers:
+        return order
+    return order[np.argsort(records.numbers["position"].values, kind="stable")]

@@ -100,9 +100,9 @@ class BaseProblem(abc.ABC):
     @abc.abstractmethod
     def _encode(self) -> Encoding: ...
 
-    @abc.abstractmethod
     def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
         """As `evaluate` finds them. A problem that needs a compiler for that uses `backend`."""
+        return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
 
     def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
         """The true score of a search's result."""

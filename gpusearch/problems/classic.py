@@ -9,24 +9,17 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
 from gpusearch.errors import InputError
-from gpusearch.files.table import Column
-from gpusearch.files.text import Text
 from gpusearch.problems.amounts import MOST_WHOLE, real_array
-from gpusearch.problems.base import BaseProblem, Solution
 from gpusearch.problems.encoding import Encoding, Score
+from gpusearch.problems.genes import GeneProblem
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.problem import Problem
-from gpusearch.problems.vector.rows import read_genes
-from gpusearch.problems.vector.spaces import Space
 
 Tuning = Mapping[str, Mapping[str, Any]]
 
 
-class Classic(BaseProblem):
-    _solution_depth = 1
-    _space: Space
+class Classic(GeneProblem):
     _is_whole: bool  # Otherwise the objective is a sum of doubles.
-    _headings: tuple[str, str]  # Of a solution's table: a gene's position, and its value.
 
     @abc.abstractmethod
     def _keywords(self) -> dict[str, Any]:
@@ -42,26 +35,10 @@ class Classic(BaseProblem):
         encoding.tuning = self._tuning()
         return encoding
 
-    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
-        return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
-
     def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
         if self._is_whole:
             return super()._confirm(genotype, claimed, backend)
         return self._scores(genotype[None], backend)[0]  # The kernels add in another order.
-
-    def _genotype(self, solution: Solution) -> NDArray[Any]:
-        return self._space._genotypes(self._space._checked(solution))
-
-    def _solution(self, genotype: NDArray[Any]) -> Solution:
-        solution: Solution = self._space._checked(self._space._genes(genotype)).tolist()
-        return solution
-
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        return [dict(zip(self._headings, row, strict=True)) for row in enumerate(solution)]
-
-    def _read_rows(self, text: Text) -> Solution:
-        return read_genes(text, self._space.n, *map(Column, self._headings))
 
 
 def plain_numbers(values: Any, what: str, dimensions: int, signed: bool = True) -> NDArray[Any]:

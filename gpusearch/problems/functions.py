@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
 from gpusearch.options import Options, option
+from gpusearch.problems.draws import Draws
 from gpusearch.problems.kind import SizedKind
 from gpusearch.problems.vector.problem import Problem
 from gpusearch.problems.vector.spaces import Bits
@@ -89,16 +90,15 @@ def draw_landscape(n: int, options: LandscapeOptions) -> Landscape:
     k = options.k
     if k >= n or n << (k + 1) > 2**26:
         raise InputError(f"nk needs k below n, and n times 2^(k + 1) at most {2**26:,}")
-    # NumPy promises that raw bits, unlike its distributions, stay the same between versions.
-    bits = np.random.PCG64(options.seed)
+    draws = Draws(options.seed)
     offsets = np.tile(np.arange(k + 1), (n, 1))
     for column in range(1, 1 if options.adjacent else k + 1):
         # A draw among the offsets still free, stepped past those that are taken.
-        drawn = (bits.random_raw(n) % np.uint64(n - column)).astype(np.int64)
+        drawn = draws.integers(0, n - column - 1, n)
         for taken in np.sort(offsets[:, :column], axis=1).T:
             drawn += drawn >= taken
         offsets[:, column] = drawn
-    table = (bits.random_raw((n, 2 ** (k + 1))) >> np.uint64(11)) / 2**53
+    table = draws.uniform((n, 2 ** (k + 1)))
     landscape = Landscape((np.arange(n)[:, None] + offsets) % n, table)
     landscape.name += f"-seed{options.seed}"
     return landscape

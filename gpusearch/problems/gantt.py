@@ -24,9 +24,8 @@ def gantt_size(machines: int) -> tuple[float, float]:
 
 
 def draw_gantt(
-    ax: Axes | None,
+    ax: Axes,
     *,
-    title: str,
     machine_names: Sequence[int | str],
     job_names: Sequence[int | str],
     machine: NDArray[np.int64],
@@ -37,10 +36,6 @@ def draw_gantt(
     words: tuple[str, str] = ("machine", "critical path"),
 ) -> Axes:
     rows = len(machine_names)
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.figure(figsize=gantt_size(rows), layout="constrained").add_subplot()
     left, right = start.astype(float), (start + duration).astype(float)
     top, bottom = machine - 0.38, machine + 0.38
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(
@@ -64,8 +59,6 @@ def draw_gantt(
     ax.set(xlim=(0, span), ylim=(rows - 0.4, -0.6), xlabel="time", ylabel=words[0])
     ticks = range(0, rows, math.ceil(rows / MOST_TICKS))
     ax.set_yticks(ticks, [short_label(machine_names[row]) for row in ticks], parse_math=False)
-    ax.set_title(title, loc="left", parse_math=False)
-    ax.spines[["top", "right"]].set_visible(False)
     key = Patch(label=words[1], **outline)  # type: ignore[arg-type]
     ax.legend(handles=[key], loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
 

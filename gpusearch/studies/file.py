@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from gpusearch.config import flattened, parse_toml
+from gpusearch.config import flattened
 from gpusearch.errors import InputError, brief, unknown
 from gpusearch.files.text import Text, read_text
+from gpusearch.files.toml import line_of, parse_toml
 from gpusearch.options import Options, from_section, option
 from gpusearch.settings import Start
 from gpusearch.slurm import wall_seconds
@@ -148,12 +149,7 @@ def blame(text: Text) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        key = re.escape((error.setting or "").rpartition(".")[2])
-        found = re.search(rf"""(?m)^[^#\n]*?(?<!\w){key}["']?\s*[=\]]""", text.content)
-        # A key that begins a line is likelier than one of the same name in an inline table.
-        found = re.search(rf"""(?m)^[ \t"']*{key}["']?\s*=""", text.content) or found
-        line = text.content.count("\n", 0, found.start()) + 1 if key and found else None
-        raise text.error(line, str(error)) from None
+        raise text.error(line_of(text, error.setting or ""), str(error)) from None
 
 
 def _folder(path: Path, given: Mapping[str, Any]) -> Path:

@@ -104,8 +104,7 @@ class FlowShop(Classic):
             waited = row > 0 and (column == 0 or ends[row - 1, column] >= ends[row, column - 1])
             path.append((row - waited, column - (not waited)))
         return draw_gantt(
-            ax,
-            title=f"{self.name}: makespan {ends[-1, -1]}",
+            self._axes(ax, f"{self.name}: makespan {ends[-1, -1]}"),
             machine_names=self._machine_names,
             job_names=[self._job_names[job] for job in order],
             machine=machine,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpusearch.backends.base import Backend
 from gpusearch.files.text import Text
 from gpusearch.problems.base import BaseProblem, Solution
-from gpusearch.problems.encoding import Encoding, Score
+from gpusearch.problems.encoding import Encoding
 from gpusearch.problems.jobshop import schedule, tables
 from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
@@ -75,8 +75,7 @@ class JobShop(BaseProblem):
         shop = self._shop
         starts = schedule.checked_starts(shop, solution)
         return draw_gantt(
-            ax,
-            title=f"{self.name}: makespan {self.evaluate(solution)}",
+            self._axes(ax, f"{self.name}: makespan {self.evaluate(solution)}"),
             machine_names=shop.machine_names,
             job_names=shop.job_names,
             machine=shop.machine,
@@ -105,9 +104,6 @@ class JobShop(BaseProblem):
     @functools.cached_property
     def _vector_encoding(self) -> Encoding:
         return OrderEncoding(self._shop)
-
-    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
-        return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
 
     def _genotype(self, solution: Solution) -> NDArray[Any]:
         return schedule.machine_order(self._shop, schedule.checked_starts(self._shop, solution))

@@ -7,21 +7,17 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusearch.backends.base import Backend
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InfeasibleError
-from gpusearch.files.table import Column
-from gpusearch.files.text import Text
 from gpusearch.problems.amounts import Amounts
 from gpusearch.problems.base import Solution
-from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.problems.encoding import Encoding, Number
 from gpusearch.problems.knapsack.encoding import SackEncoding
 from gpusearch.problems.knapsack.relaxation import Relaxation, relax
 from gpusearch.problems.knapsack.sack import build_sack
 from gpusearch.problems.subset import SubsetProblem
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.rows import read_genes
 from gpusearch.problems.vector.spaces import Bits
 
 if TYPE_CHECKING:
@@ -38,6 +34,7 @@ class Knapsack(SubsetProblem):
     maximize = True
     _kind = "knapsack"
     _default_method = "core"
+    _headings = "item", "packed"
     _variables = "items"
 
     def __init__(
@@ -129,9 +126,6 @@ class Knapsack(SubsetProblem):
         self.evaluate(solution)
         return super()._genotype(solution)
 
-    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
-        return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
-
     def _rows(self, solution: Solution) -> list[dict[str, Any]]:
         return [
             {"item": item, "packed": int(packed), "profit": profit}
@@ -139,9 +133,6 @@ class Knapsack(SubsetProblem):
                 zip(solution, self.profits.tolist(), strict=True)
             )
         ]
-
-    def _read_rows(self, text: Text) -> Solution:
-        return read_genes(text, self._space.n, Column("item"), Column("packed"))
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         sack = self._sack

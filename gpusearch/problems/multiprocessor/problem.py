@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusearch.backends.base import Backend
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
 from gpusearch.files.records import find_names, read_records
 from gpusearch.files.table import Column, find_table
 from gpusearch.files.text import Text
-from gpusearch.problems.base import BaseProblem, Solution
-from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.problems.base import Solution
+from gpusearch.problems.encoding import Encoding, Number
+from gpusearch.problems.genes import GeneProblem
 from gpusearch.problems.multiprocessor.bounds import lower_bound
 from gpusearch.problems.multiprocessor.encoding import TaskEncoding
 from gpusearch.problems.multiprocessor.tasks import build_tasks
@@ -31,7 +31,7 @@ TASK = Column("task", ("taskid", "taskname", "job", "jobid", "jobname", "name", 
 MOST_BARS = 20_000  # With more tasks, a chart shows only each processor's load.
 
 
-class Multiprocessor(BaseProblem):
+class Multiprocessor(GeneProblem):
     """Share tasks among identical processors so that the makespan is least.
 
     Durations are whole numbers, decimals or any doubles. A solution is the processor of each task,
@@ -40,7 +40,6 @@ class Multiprocessor(BaseProblem):
 
     _kind = "multiprocessor"
     _default_method = "resplit"
-    _solution_depth = 1
 
     def __init__(
         self,
@@ -87,8 +86,7 @@ class Multiprocessor(BaseProblem):
         if len(counts) > MOST_BARS:
             assignment, starts, counts = np.arange(len(loads)), 0 * loads, loads
         return draw_gantt(
-            ax,
-            title=f"{self.name}: makespan {self.evaluate(solution)}",
+            self._axes(ax, f"{self.name}: makespan {self.evaluate(solution)}"),
             machine_names=range(len(loads)),
             job_names=self._names if counts is tasks.counts else [""] * len(loads),
             machine=assignment,
@@ -128,16 +126,6 @@ class Multiprocessor(BaseProblem):
             scratch={"load": tasks.processors},
         )
         return VectorEncoding.of_built_in(model, type(tasks.unit))
-
-    def _scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
-        return [Score(self.evaluate(genotype)) for genotype in genotypes]
-
-    def _genotype(self, solution: Solution) -> NDArray[Any]:
-        return self._space._checked(solution)
-
-    def _solution(self, genotype: NDArray[Any]) -> Solution:
-        solution: Solution = self._space._checked(genotype).tolist()
-        return solution
 
     def _rows(self, solution: Solution) -> list[dict[str, Any]]:
         tasks, assignment = self._tasks, self._genotype(solution)

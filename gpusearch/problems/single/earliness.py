@@ -43,7 +43,7 @@ class Earliness(SingleMachine):
             raise InputError("give tardiness_weights and due_dates, or flow_weights and deadlines")
         self.name = str(name)
         given = {"durations": durations, **given, "earliness_weights": earliness_weights}
-        self._jobs = build_jobs(given, deadlines is not None, job_names)
+        self._adopt(build_jobs(given, deadlines is not None, job_names))
         if deadlines is not None:
             self._default_method = "anneal"
             self._warnings = (self._impossibility,) if self._impossibility else ()

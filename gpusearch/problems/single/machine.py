@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
 from gpusearch.errors import InfeasibleError
-from gpusearch.files.records import find_names, read_records
+from gpusearch.files.records import read_order
 from gpusearch.files.table import Column, find_table
 from gpusearch.files.text import Text
 from gpusearch.problems.amounts import Amounts
-from gpusearch.problems.base import BaseProblem, Solution, shortened
+from gpusearch.problems.base import Solution, shortened
 from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.problems.genes import GeneProblem
 from gpusearch.problems.names import Name, restore_names, store_names
 from gpusearch.problems.single.encoding import LineEncoding, general_encoding
 from gpusearch.problems.single.jobs import Jobs
@@ -27,12 +28,14 @@ if TYPE_CHECKING:
 JOB = Column("job", ("jobid", "jobname", "jobnumber", "jobno", "name", "id", "task", "order"))
 
 
-class SingleMachine(BaseProblem):
+class SingleMachine(GeneProblem):
     """A solution is the order of the jobs, which are numbered from 0."""
 
     _default_method = "dynasearch"
-    _solution_depth = 1
     _jobs: Jobs
+
+    def _adopt(self, jobs: Jobs) -> None:
+        self._jobs, self._space = jobs, Permutation(len(jobs))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: {len(self._jobs)} jobs>"
@@ -130,13 +133,6 @@ class SingleMachine(BaseProblem):
             return f"no order can meet every deadline, since {due_by}"
         return None
 
-    def _genotype(self, solution: Solution) -> NDArray[Any]:
-        return Permutation(len(self._jobs))._checked(solution)
-
-    def _solution(self, genotype: NDArray[Any]) -> Solution:
-        solution: Solution = self._genotype(genotype.tolist()).tolist()
-        return solution
-
     def _rows(self, solution: Solution) -> list[dict[str, Any]]:
         jobs, order, table = self._jobs, self._genotype(solution), self._table()
         time = jobs.times.number
@@ -158,11 +154,7 @@ class SingleMachine(BaseProblem):
         table = find_table(text, (JOB, Column("position", ("start",), required=False)))
         if table is None:
             raise text.error(None, "expected JSON, or a table with the column job")
-        records = read_records(table, "job", len(self._jobs))
-        jobs = np.array(find_names(table, records, self._jobs.names, "job"))
-        if "position" in records.numbers:
-            jobs = jobs[np.argsort(records.numbers["position"].values, kind="stable")]
-        return self._solution(jobs)
+        return self._solution(read_order(table, self._jobs.names, "job"))
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         jobs = self._jobs

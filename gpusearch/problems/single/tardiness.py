@@ -30,7 +30,7 @@ class Tardiness(SingleMachine):
     ) -> None:
         self.name = str(name)
         given = {"durations": durations, "due_dates": due_dates, "weights": weights}
-        self._jobs = build_jobs(given, False, job_names)
+        self._adopt(build_jobs(given, False, job_names))
 
     @property
     def weights(self) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError, unknown
-from gpusearch.files.records import find_names, read_records
+from gpusearch.files.records import read_order
 from gpusearch.files.table import Column, find_table
 from gpusearch.files.text import Text
 from gpusearch.options import LARGEST_COUNT
@@ -151,11 +151,7 @@ class TSP(Classic):
         table = find_table(text, (CITY, Column("position", required=False)))
         if table is None:
             raise text.error(None, "expected JSON, a TSPLIB tour, or a table with the column city")
-        records = read_records(table, "city", self._space.n)
-        cities = np.array(find_names(table, records, self._names, "city"))
-        if "position" in records.numbers:
-            cities = cities[np.argsort(records.numbers["position"].values, kind="stable")]
-        return self._solution(cities)
+        return self._solution(read_order(table, self._names, "city"))
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         metric = self._metric

@@ -13,14 +13,12 @@ from numpy.typing import NDArray
 from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import backend_for_checking
 from gpusearch.errors import InfeasibleError, InputError
-from gpusearch.files.table import Column
-from gpusearch.files.text import Text
 from gpusearch.problems.base import BaseProblem, Solution
 from gpusearch.problems.encoding import Number, Score, digest
+from gpusearch.problems.genes import GeneProblem
 from gpusearch.problems.vector import storage
 from gpusearch.problems.vector.encoding import VectorEncoding
 from gpusearch.problems.vector.model import Function, Model, build_model
-from gpusearch.problems.vector.rows import read_genes
 from gpusearch.problems.vector.spaces import Space
 from gpusearch.settings import Budget
 
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Problem(BaseProblem):
+class Problem(GeneProblem):
     """A problem on `Bits`, a `Permutation` or `Integers`, given by its objective.
 
     The objective is the body of a C++ function that sees `x[i]`, `n` and each entry of `data`, or
@@ -37,7 +35,6 @@ class Problem(BaseProblem):
     """
 
     _kind = "custom"
-    _solution_depth = 1
     _suggested: Mapping[str, str] = {}
 
     def __init__(
@@ -99,6 +96,7 @@ class Problem(BaseProblem):
 
     def _adopt(self, model: Model, name: str, bound: Number | None) -> None:
         self._model = model
+        self._space = model.space
         self._bound = bound
         self._script: dict[str, Any] | None = None  # The FILE.py that made it.
         self.name = name
@@ -161,19 +159,6 @@ class Problem(BaseProblem):
         self._adopt(dataclasses.replace(self._model, check=True), self.name, self._bound)
         self._script, self._default_method = script, method
 
-    def _genotype(self, solution: Solution) -> NDArray[Any]:
-        return self.space._genotypes(self.space._checked(solution))
-
-    def _solution(self, genotype: NDArray[Any]) -> Solution:
-        solution: Solution = self.space._checked(self.space._genes(genotype)).tolist()
-        return solution
-
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        return [{"index": index, "value": value} for index, value in enumerate(solution)]
-
-    def _read_rows(self, text: Text) -> Solution:
-        return read_genes(text, self.space.n, Column("index"), Column("value"))
-
     def _identity(self) -> str:
         """The same problem may come from a file or from a notebook, checked or not."""
         plain = copy.copy(self)
@@ -182,6 +167,9 @@ class Problem(BaseProblem):
 
     def _full_identity(self) -> str:
         script = {key: value for key, value in (self._script or {}).items() if key != "path"}
+        if script:
+            options = script["options"].items()
+            script["options"] = {name: value for name, value in sorted(options) if name != "check"}
         return digest([np.array([self._identity(), json.dumps(script, default=str)])])
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
