@@ -56,9 +56,7 @@ def main() -> None:
         )
 
     print("table variant  tasks processors digits |  moves  deviation  1e8 ΔT optimal | printed")
-    # With many digits, a list of 9 lets our search circle, so those cases are run with 15 too.
-    longer = [row | {"length": "15"} for row in rows if row["table"] != "6"]
-    for row in rows + longer:
+    for row in rows:
         recipe = {name: int(row[name]) for name in ("tasks", "processors", "digits") if row[name]}
         method = variant(row["variant"], int(row["length"]))
         moves, deviation, error, hits = measure(method, durations=row["durations"], **recipe)

@@ -5,7 +5,7 @@ from gpusearch.analysis.loading import load
 from gpusearch.analysis.runs import Runs
 from gpusearch.api import generate, read, replay, resume, solve
 from gpusearch.cluster.world import watch_for_early_failure
-from gpusearch.errors import GpusearchError, InputError
+from gpusearch.errors import GpusearchError, InfeasibleError, InputError
 from gpusearch.log.run import Run
 from gpusearch.methods.anneal import Anneal
 from gpusearch.methods.core import Core
@@ -58,6 +58,7 @@ __all__ = [
     "FlowShop",
     "GenePool",
     "GpusearchError",
+    "InfeasibleError",
     "InputError",
     "Integers",
     "JobShop",

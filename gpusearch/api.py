@@ -10,9 +10,10 @@ from typing import Any
 from gpusearch import jobs
 from gpusearch.config import Config
 from gpusearch.errors import InputError, brief
-from gpusearch.methods.base import Method
+from gpusearch.methods.base import Method, chosen
 from gpusearch.options import from_section
 from gpusearch.problems.base import BaseProblem
+from gpusearch.problems.kind import FileKind
 from gpusearch.registry import find_generator, find_kind
 from gpusearch.result import Result
 from gpusearch.run.driver import Callback, Context, Outcome
@@ -32,10 +33,13 @@ def read(
 
 def generate(problem: str, *, seed: int | None = None, **options: Any) -> BaseProblem:
     """A random instance. `gpusearch list` shows the options."""
-    kind = find_generator(problem)
-    seed = Start(seed=seed).seed
+    seed = secrets.randbits(32) if seed is None else seed
+    return draw_instance(find_generator(problem), options, seed)
+
+
+def draw_instance(kind: FileKind, options: Mapping[str, Any], seed: int) -> BaseProblem:
     recipe = from_section(kind.recipe, options, "problem")
-    return kind.generate(recipe, secrets.randbits(32) if seed is None else seed)
+    return kind.generate(recipe, chosen(Start(seed=seed).seed))
 
 
 def solve(
@@ -60,6 +64,7 @@ def solve(
     overwrite: bool | None = None,
     out: str | Path | None = None,
     plot: str | Path | None = None,
+    settings: Mapping[str, Any] | None = None,
     config: str | Path | None = None,
     backend: str | None = None,
     threads: int | None = None,
@@ -71,6 +76,7 @@ def solve(
     """Searches for the best solution. The keywords mirror `gpusearch solve`.
 
     `migration`, `horizon` and `checkpoint` are the sections of the same names, as dictionaries.
+    `settings` is `--set`, and so changes a preset's parameters.
     `start` is a solution, a list of them, a result, a file or a job shop's start rule. `callback`
     gets a `Progress` after every launch, and stops the run by returning true. `progress` defaults
     to showing on a terminal or in a notebook.
@@ -149,17 +155,22 @@ def _run(
     callback: Callback | None,
     progress: bool | None,
     config: str | Path | None = None,
+    settings: Mapping[str, Any] | None = None,
     **given: Any,
 ) -> Result:
-    joined = jobs.joined(lambda: Config(config).update(given), communicator, given["no_mpi"])
-    with joined as (settings, world):
+    def configure() -> Config:
+        if not isinstance(settings or {}, Mapping):
+            raise InputError(f"settings must be a dictionary, not {brief(settings)}")
+        return Config(config).update(settings or {}).update(given)
+
+    with jobs.joined(configure, communicator, given["no_mpi"]) as (gathered, world):
         if callback is not None and not callable(callback):
             raise InputError(f"callback must be a function, not {brief(callback)}")
         reporter = make_reporter(progress, world.rank)
-        outcome = job(settings, Context(world, settings.group(Machine), reporter, callback))
+        outcome = job(gathered, Context(world, gathered.group(Machine), reporter, callback))
         # Raising now would lose the result, which the caller can still save elsewhere.
         for failure in (
-            world.on_root(lambda: jobs.save_outputs(outcome, settings.group(Files))) or ()
+            world.on_root(lambda: jobs.save_outputs(outcome, gathered.group(Files))) or ()
         ):
             reporter.warn(failure)
         return outcome.result

@@ -36,6 +36,8 @@ def measure(problem: BaseProblem, method: str, backend: str, seconds: float) -> 
     result = solve(
         problem, method, time=seconds, seed=1, backend=backend, no_mpi=True, progress=False
     )
+    if result.stop_reason == "signal":
+        raise KeyboardInterrupt
     row = {
         "objective": f"{result.objective:.8g}" + " (infeasible)" * (not result.feasible),
         "seconds": f"{result.seconds:.2f}",

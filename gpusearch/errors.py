@@ -44,7 +44,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, GpusearchError | OSError):
         return f"error: {error}"
     if isinstance(error, KeyboardInterrupt):
-        return "interrupted before the search began"
+        return "interrupted"
     return "".join(traceback.format_exception(error)).rstrip()
 
 

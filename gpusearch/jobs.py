@@ -77,6 +77,15 @@ def check_run(problem: BaseProblem, config: Config, ranks: int) -> Settings:
     return settings
 
 
+def check_resumption(path: Path, config: Config) -> Settings:
+    """The same for a run that is resumed later."""
+    check_outputs(dataclasses.replace(config.group(Files), log=str(path)))
+    earlier = read_log(path)
+    settings = Config().update(earlier.settings).settings(earlier.result.method)
+    _extend(settings.budget, config.group(Budget), earlier.result)
+    return settings
+
+
 def resume_run(
     path: Path, given_problem: BaseProblem | None, config: Config, context: Context
 ) -> Outcome:

@@ -66,10 +66,10 @@ class Result:
         return [self._problem._solution(genotype) for genotype in self._elite_genotypes]
 
     def to_dict(self) -> dict[str, Any]:
-        """JSON has no NaN or infinity, so such an objective becomes None."""
+        """An objective that is not finite becomes None."""
         names = (entry.name for entry in dataclasses.fields(self))
         fields = {name: getattr(self, name) for name in names if not name.startswith("_")}
-        return fields | {"objective": self.objective if math.isfinite(self.objective) else None}
+        return fields | {"objective": finite_or_none(self.objective)}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         return self._problem.plot(self.solution, ax)
@@ -109,6 +109,11 @@ class Result:
             "stopped by": self.stop_reason or "nothing yet: still running, or cut short",
         }
         return [(name, text) for name, text in lines.items() if text is not None]
+
+
+def finite_or_none(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def reaches(objective: Number, goal: Number | None, maximize: bool) -> bool:

@@ -31,6 +31,15 @@ class Job:
     directives: Sequence[str]  # Further options of sbatch.
     setup: Sequence[str]  # Lines of shell.
 
+    @property
+    def warning_seconds(self) -> int:
+        """How long before its end the job gets a signal."""
+        return min(WARNING_SECONDS, wall_seconds(self.wall_time) // 4)
+
+    @property
+    def usable_seconds(self) -> int:
+        return wall_seconds(self.wall_time) - self.warning_seconds
+
 
 @dataclass(frozen=True)
 class Restart:
@@ -129,7 +138,6 @@ def _srun(job: Job) -> list[str]:
 
 
 def _directives(job: Job, requeues: bool) -> list[str]:
-    warning = min(WARNING_SECONDS, wall_seconds(job.wall_time) // 4)
     per_node = math.ceil(job.ranks / job.nodes)
     options: dict[str, object] = {
         "job-name": job.name,
@@ -140,7 +148,7 @@ def _directives(job: Job, requeues: bool) -> list[str]:
         "ntasks": job.ranks,
         "ntasks-per-node": per_node,
         "cpus-per-task": job.cpus,
-        "signal": f"USR1@{warning}",
+        "signal": f"USR1@{job.warning_seconds}",
     }
     if job.gpus:
         options |= {"gres": f"gpu:{per_node}"} if job.whole_node_gpus else {"gpus-per-task": 1}

@@ -1,5 +1,5 @@
 #!/bin/bash
-# The self-test and the benchmark on one GPU. Please send us the report, benchmark-JOB.md.
+# The self-test and the benchmark on one GPU. The report is benchmark-JOB.md; see docs/gpu.md.
 #
 #   sbatch slurm/benchmark.sbatch
 #

@@ -4,6 +4,9 @@
 #
 #   sbatch slurm/requeue.sbatch jobshop ta41 --time 86400
 #
+# The solution goes to run-JOB.json. The arguments reach only the first segment, so put any other
+# --out, --plot or --backend on both lines below.
+#
 #SBATCH --job-name=gpusearch
 #SBATCH --time=04:00:00
 #SBATCH --ntasks=2
@@ -16,10 +19,11 @@
 # Load the site's MPI module and activate your environment here; see docs/clusters.md.
 
 log=run-$SLURM_JOB_ID.h5 # A requeued job keeps its number.
+out=run-$SLURM_JOB_ID.json
 if [ -e "$log" ]; then
-  srun --kill-on-bad-exit gpusearch resume "$log"
+  srun --kill-on-bad-exit gpusearch resume "$log" --backend cuda --out "$out"
 else
-  srun --kill-on-bad-exit gpusearch solve --backend cuda --log "$log" "$@"
+  srun --kill-on-bad-exit gpusearch solve --backend cuda --log "$log" --out "$out" "$@"
 fi
 status=$?
 

@@ -53,6 +53,20 @@ def test_memory_is_checked_before_it_is_taken(emulate):
     assert 12 <= gs.solve(small_shop(), iterations=1).total_iterations <= 48
 
 
+def test_workspaces_too_large_for_all_resident_teams_take_turns(emulate):
+    """Those of the 1,728 teams that an A100 holds would take ten times this memory."""
+    emulate({**cupy.A100, "sharedMemPerBlockOptin": 0, "totalGlobalMem": 1_000_000})
+    sizes = {"iterations": 2, "population": 64, "seed": 1}
+    on_gpu = gs.solve(small_shop(), backend="cuda", **sizes)
+    assert outcome(on_gpu) == outcome(gs.solve(small_shop(), backend="cpu", **sizes))
+
+
+def test_the_threads_stacks_count_against_a_gpus_memory(emulate):
+    emulate(cupy.A100).stack_bytes = 256 * 1024
+    with pytest.raises(gs.InputError, match=r"need 55,296 MiB .* own scratch"):
+        gs.solve(small_shop(), iterations=1, population=2)
+
+
 def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
     gpu = emulate()
     problem = gs.generate("jobshop", jobs=60, machines=16, seed=1)

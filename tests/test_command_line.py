@@ -59,6 +59,8 @@ def test_flags_override_set_which_overrides_the_file(capsys):
             'topology = "rnig"\n',
             "line 1: in migration, unknown topology 'rnig'; did you mean 'ring'",
         ),
+        ('seed = 1\nproblem = "qap"\n', "line 2: problem holds the instance's options"),
+        ("# count = 1\nseed = 2\nmigration = { count = 0 }\n", "line 3"),
         ("time = = 3\n", "line 1"),
     ],
 )
@@ -123,6 +125,24 @@ def test_outputs_can_be_checked_and_started_from(capsys, name):
     assert (verdict["feasible"], verdict["objective"]) == (True, first["objective"])
     warm = command(capsys, *SOLVE, "--iterations", 0, "--start", name, "--json").json()
     assert warm["solution"] == first["solution"]
+
+
+def test_settings_change_a_preset_as_set_does(capsys):
+    preset = ["--method", "taillard", "--set", "tenure=6,14", "--iterations", 50, "--json"]
+    changed = {"settings": {"tenure": (6, 14), "iterations": 9}, "iterations": 50, "seed": 1}
+    result = gs.solve(gs.read("jobshop", "ta01"), "taillard", **changed, log="run.h5")
+    assert outcome(result) == outcome(command(capsys, *SOLVE, *preset).json())
+    assert gs.load("run.h5").settings["tenure"] == [6, 14]
+
+
+def test_check_prints_json_for_an_infinite_objective_and_a_file_takes_no_select(capsys):
+    objective = "lambda x: x[:, 0] + float('inf')"
+    Path("own.py").write_text(
+        f"import gpusearch as gs\nproblem = gs.Problem(gs.Bits(1), {objective})"
+    )
+    Path("x.json").write_text("[1]")
+    assert command(capsys, "check", "own.py", "x.json", "--json").json()["objective"] is None
+    assert "--select" in command(capsys, "check", "own.py", "x.json", "--select", 2).err
 
 
 def test_check_tells_infeasible_from_malformed(capsys):

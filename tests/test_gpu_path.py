@@ -1,6 +1,7 @@
 """What a GPU's first user depends on, as far as it can be shown without one."""
 
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -157,3 +158,13 @@ def test_every_benchmark_case_suits_its_method():
     for make, method in benchmark.CASES:
         problem = make()
         assert selftest.suits(METHODS[method or problem._default_method][0], problem)
+
+
+def test_a_signal_ends_the_whole_benchmark(monkeypatch):
+    def interrupted(*arguments, **keywords):
+        stop = {"callback": lambda _: os.kill(os.getpid(), signal.SIGINT)}
+        return gs.solve(*arguments, **keywords, **stop)
+
+    monkeypatch.setattr(benchmark, "solve", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        benchmark.measure(small_shop(), "memetic", "cpu", 60)

@@ -177,3 +177,9 @@ def test_a_rule_of_ones_own():
     assert result.evaluations == 8 * 4001
     with pytest.raises(gs.InputError, match=r"line 2 of step: .*mvoes"):
         gs.solve(CUT, gs.Rule(step="\nreturn random(mvoes);"))
+
+
+def test_a_step_of_more_moves_than_lanes_can_count_is_refused():
+    problem = gs.Problem(gs.Permutation(70_000), "return x[0];")
+    with pytest.raises(gs.InputError, match="subsets must be at least 5"):
+        gs.solve(problem, gs.Tabu(neighborhood="insert", subsets=1), iterations=1)

@@ -245,6 +245,14 @@ def test_a_greedy_move_is_the_best_of_all_pairs_that_are_not_tabu(method):
         assert not recent or canonical(problem, after) not in recent
 
 
+def test_a_random_move_ends_the_circling_of_a_fixed_list():
+    problem = gs.generate("multiprocessor", tasks=5000, processors=250, seed=1)
+    sizes = {"iterations": 30_000, "population": 1, "seed": 1}
+    assert gs.solve(problem, gs.Thesen(access="fixed", length=9), **sizes).optimal
+    never = gs.Thesen(access="fixed", length=9, random_after=10**9)
+    assert not gs.solve(problem, never, **sizes).optimal
+
+
 def test_a_probabilistic_move_follows_equation_two():
     problem = gs.Multiprocessor([11, 9, 8, 7, 5], 2)
     search = begin(problem, gs.Thesen(choice="probabilistic"), size=4000)

@@ -46,6 +46,20 @@ def test_snippets_without_lanes_run_on_one_lane_and_keep_to_constraints(emulate)
     assert selftest.differences(problem, gs.ILS(), 4) == []
 
 
+@pytest.mark.parametrize("backend", ["cpu", "cuda"])
+def test_the_least_of_the_lanes_puts_nan_last(emulate, backend):
+    choose = """
+        int best = lanes.least(n, [&](int k) { return v[k] / v[k] * v[k]; }).index, old = x[best];
+        lanes.once([&] { x[best] = 1; });
+        return old - 1;"""
+    # Each zero gives NaN.
+    values = {"v": [0.0, 3, 0, 1, 0, 2.5]}
+    problem = gs.Problem(gs.Bits(6), "return -x.count();", data=values, improve=choose)
+    emulate()
+    result = gs.solve(problem, start=[0] * 6, iterations=1, population=1, backend=backend)
+    assert result.solution == [0, 0, 0, 1, 0, 0]
+
+
 def test_only_listed_moves_are_tried_and_the_log_keeps_the_list():
     listed = {"move_count": 6, "move_at": {"flip": "if (k != 2) i = 2 * k;"}, "shared": {"idle": 1}}
     problem = gs.Problem(gs.Bits(12), "return x.count();", maximize=True, **listed)

@@ -1,5 +1,6 @@
 """Batch scripts, on the real two-node cluster of `tests/with_slurm.sh` where they need one."""
 
+import json
 import os
 import re
 import shlex
@@ -22,6 +23,7 @@ from tests.support import (
 )
 
 TINY = ["jobshop", "shop.txt", "--iterations", "6", "--islands", "4", "--population", "2"]
+OLD_LOG = ROOT / "tests/fixtures/format-1.h5"
 AWKWARD = """it's "a b" #1 $(touch oops) \\ ;"""
 
 
@@ -100,12 +102,16 @@ LONG += ["--iterations", "400000", "--set", "checkpoint.seconds=0.1"]
 
 
 def test_signal_requeue_resume(cluster):
-    job = sbatch("requeue.sbatch", *LONG, options=["--nodes=2"])
+    script = (ROOT / "slurm/requeue.sbatch").read_text()
+    assert script.count("--backend cuda") == 2
+    Path("on_cpu.sbatch").write_text(script.replace("--backend cuda", "--backend cpu"))
+    job = sbatch(Path("on_cpu.sbatch").absolute(), *LONG, options=["--nodes=2"])
     interrupt_and_await_requeue(job, f"run-{job}.h5")
     finish(spawn("solve", *LONG, "--log", "whole.h5"))
     wait_for_end(job)
     assert logged_outcome(f"run-{job}.h5") == logged_outcome("whole.h5")
     assert len(gs.load(f"run-{job}.h5").segments) == 2
+    assert json.loads(Path(f"run-{job}.json").read_text())["stop_reason"] == "iterations"
 
 
 @pytest.mark.slow
@@ -163,7 +169,17 @@ def test_slurms_refusal_is_passed_on(cluster, capsys):
 
 
 def test_a_dry_run_prints_a_valid_script_and_writes_nothing(capsys):
-    options = ["--nodes", 3, "--gpus", 4, "--gres", "--wall-time", "1-00", "--sbatch", "mem=8G"]
+    options = [
+        "--nodes",
+        3,
+        "--gpus-per-node",
+        4,
+        "--use-gres",
+        "--wall-time",
+        "1-00",
+        "--sbatch",
+        "mem=8G",
+    ]
     run = command(
         capsys, "submit", "--dry-run", *options, "solve", "jobshop", "ta01", "--log", AWKWARD
     )
@@ -187,6 +203,10 @@ def test_a_dry_run_prints_a_valid_script_and_writes_nothing(capsys):
             ["solve", "jobshop", "ta01", "--population", "2", "--set", "migration.count=3"],
             "island has",
         ),
+        (["solve", "jobshop", "ta01", "--time", "3500"], "leaves 3480 s"),
+        (["solve", "jobshop", "ta01", "--method", "lds"], "uses no GPU"),
+        (["resume", str(OLD_LOG), "--out", "x.txt"], ".json"),
+        (["resume", str(OLD_LOG), "--iterations", "1"], "already made"),
         (["doctor"], "`solve` or `resume`"),
         (["solve", "jobshop", "absent.txt"], "no such file"),
         (["solve", "jobshop", "ta01", "--set", "tenur=3"], "tenure"),
@@ -198,6 +218,11 @@ def test_mistakes_are_found_before_the_queue(capsys, arguments, cause):
     run = command(capsys, "submit", "--dry-run", *arguments)
     assert (run.status, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_dry_run_keeps_the_script_if_asked(capsys):
+    run = command(capsys, "submit", "--dry-run", "--script", "job.sh", "solve", "jobshop", "ta01")
+    assert Path("job.sh").read_text() == run.out != ""
 
 
 def test_wall_times_read_as_slurm_reads_them():

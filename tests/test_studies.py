@@ -241,6 +241,12 @@ def first_two(*arguments):
     return list(sources_of(*arguments))[:2]
 
 
+def test_a_tree_search_asks_for_no_gpu(capsys):
+    name = write(HEAD + "methods = ['tabu', 'lds']\n")
+    scripts = command(capsys, "study", name, "--slurm", "--dry-run").out.split("#!/bin/bash")[1:]
+    assert ["--gpus-per-task" in script for script in scripts] == [True, False]
+
+
 def test_an_override_may_not_falsify_a_variants_name():
     with pytest.raises(gs.InputError, match="islands cannot be overridden"):
         plan(HEAD + "[vary]\nsize = [{ islands = 2, population = 4 }]\n", islands=3)
@@ -252,6 +258,7 @@ def test_python_objectives_and_transposed_shops_are_different_instances():
     text = "problem = 'own.py'\ninstances = ['1', '2']\n"
     write(script, "own.py")
     before = {task.log for task in plan(text).tasks}
+    assert {task.log for task in plan(text, **{"problem.check": True}).tasks} == before
     write(script.replace("x[:,", "-x[:,"), "own.py")
     assert len(before | {task.log for task in plan(text).tasks}) == 4
     wide, tall = gs.FlowShop([[1, 2, 3], [4, 5, 6]]), gs.FlowShop([[1, 2], [3, 4], [5, 6]])

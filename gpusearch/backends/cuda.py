@@ -33,6 +33,7 @@ WARP = 32
 BLOCK_LANES = 256  # At most.
 WIDE_LANES = 128
 SHARED_WITHOUT_OPT_IN = 48 * 1024
+WORKSPACE_SHARE = 0.25  # Of global memory, at most. Beyond it, teams take turns.
 MAILBOX_BYTES = 64  # For each warp of a wide team, as in `lanes_cuda.cuh`.
 
 NO_DRIVER = "there is no NVIDIA driver", "run on a machine with a GPU"
@@ -228,7 +229,7 @@ class CudaModule(Module):
         for kernel, teams, arguments in (launch for launch in launches if launch.teams):
             shape = self._shapes[kernel]
             if shape.workspace_bytes(teams) > self._workspaces.count:
-                self._workspaces = DeviceArray(self._backend, np.uint8, self.workspace_bytes(teams))
+                self._workspaces = DeviceArray(self._backend, np.uint8, self._global_bytes(teams))
             prepared.append((shape, teams, tuple(map(_for_cupy, arguments))))
         with self._backend.explaining_faults():
             for round_number in range(rounds):
@@ -249,6 +250,13 @@ class CudaModule(Module):
         return self._shapes[kernel].resident_blocks * self._shapes[kernel].teams_per_block
 
     def workspace_bytes(self, teams: int) -> int:
+        # The driver reserves a stack for every thread that the device could hold.
+        properties = self._backend.properties
+        threads = properties["multiProcessorCount"] * properties["maxThreadsPerMultiProcessor"]
+        stack = max(shape.function.local_size_bytes for shape in self._shapes.values())
+        return self._global_bytes(teams) + int(threads * stack)
+
+    def _global_bytes(self, teams: int) -> int:
         return max(shape.workspace_bytes(teams) for shape in self._shapes.values())
 
     def usage(self, kernel: str) -> dict[str, int]:
@@ -272,6 +280,9 @@ class CudaModule(Module):
         base = self._reserved + (common if workspace + common <= room else 0)
         most = BLOCK_LANES // WARP if self._lanes == WARP else 1
         most = min(most, (self._shared_limit - base) // shared) if shared else most
+        memory = WORKSPACE_SHARE * self._backend.properties["totalGlobalMem"]
+        affordable = max(int(memory / max(workspace - shared, 1)), 1)
+        most = min(most, affordable)
         if base + most * shared > SHARED_WITHOUT_OPT_IN:
             function.max_dynamic_shared_size_bytes = base + most * shared
         occupancy = self._backend.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
@@ -280,6 +291,7 @@ class CudaModule(Module):
             block_bytes = base + teams * shared
             blocks = occupancy(function.kernel.ptr, teams * self._lanes, block_bytes)
             blocks *= self._backend.properties["multiProcessorCount"]
+            blocks = min(blocks, affordable // teams)
             shapes.append(Shape(function, teams, blocks, block_bytes, workspace - shared))
         # Of equals the first wins: small blocks spread a few teams over more multiprocessors.
         return max(shapes, key=lambda shape: shape.teams_per_block * shape.resident_blocks)

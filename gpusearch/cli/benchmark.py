@@ -12,7 +12,7 @@ import typer
 
 from gpusearch import benchmark as suite
 from gpusearch.backends.cuda import gist
-from gpusearch.cli import doctor
+from gpusearch.cli import doctor, flags
 from gpusearch.errors import InputError
 from gpusearch.files.writing import check_new, write_whole
 
@@ -26,7 +26,7 @@ SANITIZER_TOOLS = "memcheck", "racecheck", "synccheck"
 def benchmark(
     time: Annotated[float, typer.Option(metavar="SECONDS", help="For each search.")] = 10,
     out: Annotated[Path | None, typer.Option(metavar="FILE.md", help="Keep the report.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+    overwrite: flags.OverwriteOut = False,
 ) -> None:
     """Run the self-test and a set of searches on the GPU and the CPU, and report in Markdown."""
     if not 0 < time < 10**6:

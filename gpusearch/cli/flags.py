@@ -50,7 +50,8 @@ Threads = Annotated[int | None, flag(metavar="T", help="CPU threads; by default 
 NoMpi = Annotated[bool | None, flag("--no-mpi", help="Run alone, even under mpiexec or srun.")]
 
 Log = Annotated[str | None, flag(metavar="RUN.h5", help="Keep a log, which can be resumed.")]
-Overwrite = Annotated[bool | None, flag("--overwrite", help="Replace an existing file.")]
+Overwrite = Annotated[bool | None, flag("--overwrite", help="Replace an existing log.")]
+OverwriteOut = Annotated[bool, flag("--overwrite", help="Replace an existing --out.")]
 Out = Annotated[str | None, flag(metavar="FILE", help="Write the solution as .json or .csv.")]
 Plot = Annotated[str | None, flag(metavar="FILE", help="Draw the solution: .png, .svg or .pdf.")]
 Json = Annotated[bool, flag("--json", help="Print the result as one JSON object.")]

@@ -9,22 +9,27 @@ from typing import Annotated
 
 import typer
 
+from gpusearch import api
 from gpusearch.cli import flags
 from gpusearch.config import Config, parse_assignments
 from gpusearch.errors import InfeasibleError, InputError, brief
 from gpusearch.files.writing import check_new, write_whole
-from gpusearch.options import from_section
 from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.kind import FileKind
 from gpusearch.problems.vector.script import load_script
 from gpusearch.registry import find_generator, find_kind
-from gpusearch.result import reaches
-from gpusearch.settings import Start
+from gpusearch.result import finite_or_none, reaches
 from gpusearch.solutions import read_solutions
 
 
 def read_instance(problem: str, instance: str | None, config: Config) -> BaseProblem:
+    if config.get("problem") is not None:
+        with config.blame():
+            cause = "problem holds the instance's options; name the problem in the command"
+            raise InputError(cause).about("problem")
     if problem.endswith(".py"):
+        if config.get("select") is not None:
+            raise InputError(f"--select is for instance files; give {problem} an INSTANCE")
         return load_script(problem, instance, config.table("problem"))
     kind = find_kind(problem)
     if instance is None:
@@ -48,22 +53,22 @@ def check(
         raise InputError("check takes a PROBLEM, an INSTANCE and a SOLUTION")
     config = Config().update({"select": select, "problem": _problem_options(assignments)})
     read, solution = read_instance(problem, files[0] if files[1:] else None, config), files[-1]
-    objective, violation = None, None
+    objective, cause = None, None
     try:
         objective = read.evaluate(read_solutions(read, solution)[0])
     except InfeasibleError as error:
-        violation = str(error)
+        cause = str(error)
     optimal = objective is not None and reaches(objective, read.bound, read.maximize)
     if as_json:
-        verdict = {"feasible": not violation, "optimal": optimal, "violation": violation}
+        verdict = {"feasible": not cause, "optimal": optimal, "cause": cause}
         about = {"problem": read._kind, "instance": read.name, "bound": read.bound}
-        print(json.dumps({**about, "objective": objective, **verdict}))
-    elif violation:
-        print(f"infeasible: {violation}")
+        print(json.dumps({**about, "objective": finite_or_none(objective), **verdict}))
+    elif cause:
+        print(f"infeasible: {cause}")
     else:
         bound = "" if read.bound is None else f" (bound {read.bound})"
         print(f"feasible, objective {objective}{' (optimal)' if optimal else bound}")
-    raise typer.Exit(4 if violation else 0)
+    raise typer.Exit(4 if cause else 0)
 
 
 def generate(
@@ -76,22 +81,21 @@ def generate(
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="By default, standard output.")
     ] = None,
-    overwrite: flags.Overwrite = None,
+    overwrite: flags.OverwriteOut = False,
 ) -> None:
     """Write a random or a published instance."""
     kind, options = find_generator(problem), _problem_options(assignments)
     path = Path(out).expanduser() if out else None
     if path:
-        check_new(path, bool(overwrite))
+        check_new(path, overwrite)
     instance = kind.rebuild(size) if size else None
     if instance and (options or seed is not None):
         raise InputError(f"{size} is a published instance, and takes no seed or options")
     if instance is None:
-        recipe = from_section(kind.recipe, _size_options(kind, size) | options, "problem")
-        if Start(seed=seed).seed is None:
-            seed = secrets.randbits(32)
-            print(f"seed {seed}", file=sys.stderr)
-        instance = kind.generate(recipe, seed or 0)
+        chosen = secrets.randbits(32) if seed is None else seed
+        instance = api.draw_instance(kind, _size_options(kind, size) | options, chosen)
+        if seed is None:
+            print(f"seed {chosen}", file=sys.stderr)
     text = kind.format(instance, path.suffix.lower() if path else "")
     if path:
         write_whole(path, text.encode())

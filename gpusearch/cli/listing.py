@@ -3,7 +3,7 @@
 import json
 from dataclasses import MISSING
 
-from gpusearch.options import Options, describe_options
+from gpusearch.options import LARGEST_COUNT, Options, describe_options
 from gpusearch.problems.base import ReadOptions
 from gpusearch.problems.kind import FileKind, SizedKind
 from gpusearch.registry import METHODS, PROBLEMS
@@ -40,5 +40,6 @@ def _print_options(
     for name, value, meaning in describe_options(options):
         if getattr(differing_from, name, MISSING) != value:
             text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+            text = f"{text} (never)" if value == LARGEST_COUNT else text
             setting = f"{prefix}{name}" if value is None else f"{prefix}{name}={text}"
             print(f"    {setting:<32} {meaning}")

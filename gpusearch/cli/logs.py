@@ -1,10 +1,9 @@
 """The commands that summarise and draw logs."""
 
 import json
-import math
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,6 +14,7 @@ from gpusearch.files.table import format_table
 from gpusearch.files.writing import checked_output, write_whole
 from gpusearch.log.run import Run, load_run
 from gpusearch.plots.fitting import KINDS, draw_pictures
+from gpusearch.result import finite_or_none
 
 Places = Annotated[
     list[str], typer.Argument(metavar="RUN.h5|FOLDER|STUDY.toml...", help="Logs, even unfinished.")
@@ -62,7 +62,11 @@ def _load(places: list[str]) -> Run | Runs:
 
 
 def report(runs: Runs, by: list[str] | None, table: Path | None, as_json: bool) -> None:
-    rows = [{name: _finite(value) for name, value in row.items()} for row in runs.columns.rows()]
+    rows = [
+        {name: finite_or_none(value) for name, value in row.items()} for row in runs.columns.rows()
+    ]
+    if table:  # First, so that a mistake in `by` does not cost it.
+        write_whole(table, format_table(rows).encode())
     if as_json:
         causes = {
             name: {str(log): cause for log, cause in getattr(runs, name).items()}
@@ -71,9 +75,3 @@ def report(runs: Runs, by: list[str] | None, table: Path | None, as_json: bool) 
         print(json.dumps({"runs": rows, **causes, "missing": list(map(str, runs.missing))}))
     else:
         print(runs._as_text(by))
-    if table:
-        write_whole(table, format_table(rows).encode())
-
-
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value

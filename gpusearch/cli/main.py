@@ -10,8 +10,8 @@ import typer
 
 from gpusearch.cli import benchmark, doctor, instances, listing, logs, search, studies, submit
 from gpusearch.cluster.launcher import find_launcher
-from gpusearch.cluster.world import is_silenced
-from gpusearch.errors import exit_status, explain
+from gpusearch.cluster.world import print_once
+from gpusearch.errors import exit_status
 from gpusearch.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -57,10 +57,7 @@ def run(arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (Exception, KeyboardInterrupt) as error:
-        if is_silenced(error):
-            time.sleep(0.5)  # A launcher may end the job as soon as one rank exits.
-        else:
-            print(explain(error), file=sys.stderr, flush=True)
+        print_once(error)
         return exit_status(error)
     return 0
 

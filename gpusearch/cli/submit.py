@@ -11,10 +11,9 @@ from gpusearch.cli.search import configure
 from gpusearch.config import Config
 from gpusearch.errors import InputError
 from gpusearch.files.writing import check_new, check_writable, write_whole
-from gpusearch.jobs import check_outputs, check_run
+from gpusearch.jobs import check_outputs, check_resumption, check_run
 from gpusearch.log.folder import refuse_existing
-from gpusearch.log.reader import read_log
-from gpusearch.settings import Files, Machine
+from gpusearch.settings import Files, Machine, Settings
 
 
 def _flag(metavar: str, help: str, **limits: Any) -> Any:
@@ -27,7 +26,7 @@ def submit(
         list[str], typer.Argument(metavar="solve|resume ...", help="The command to run.")
     ],
     nodes: Annotated[int, _flag("N", "Nodes.", min=1)] = 1,
-    gpus: Annotated[int, _flag("N", "GPUs on each node, with a rank for each.", min=0)] = 1,
+    gpus_per_node: Annotated[int, _flag("N", "Each gets a rank.", min=0)] = 1,
     cpus: Annotated[int | None, _flag("N", "Cores for each rank.", min=1)] = None,
     wall_time: Annotated[str, _flag("TIME", "MINUTES, HH:MM:SS or DAYS-HH:MM:SS.")] = "01:00:00",
     partition: Annotated[str | None, _flag("NAME", "The partition.")] = None,
@@ -35,22 +34,24 @@ def submit(
     name: Annotated[str, _flag("TEXT", "The job's name.")] = "gpusearch",
     setup: Annotated[list[str] | None, _flag("LINE", "A line of shell to run first.")] = None,
     mpi: Annotated[str | None, _flag("TYPE", "For srun --mpi, such as pmix or pmi2.")] = None,
-    gres: Annotated[bool, typer.Option("--gres", help="Use --gres, not --gpus-per-task.")] = False,
+    use_gres: Annotated[
+        bool, typer.Option("--use-gres", help="Ask by --gres, not --gpus-per-task.")
+    ] = False,
     sbatch: Annotated[list[str] | None, _flag("NAME=VALUE", "Any other option of sbatch.")] = None,
     script: Annotated[str | None, _flag("FILE", "Keep the script in this new file.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the script.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print the script instead.")] = False,
 ) -> None:
     """Submit a run to SLURM. With a log, it requeues itself until its budget is spent.
 
-    Example: gpusearch submit --nodes 2 --gpus 4 solve jobshop ta41 --time 7200 --log run.h5
+    Example: gpusearch submit --gpus-per-node 4 solve jobshop ta41 --time 7200 --log run.h5
     """
     job = slurm.Job(
         name=name,
         nodes=nodes,
-        ranks=nodes * max(gpus, 1),
-        gpus=gpus > 0,
+        ranks=nodes * max(gpus_per_node, 1),
+        gpus=gpus_per_node > 0,
         cpus=cpus,
-        whole_node_gpus=gres,
+        whole_node_gpus=use_gres,
         wall_time=wall_time,
         partition=partition,
         account=account,
@@ -60,15 +61,16 @@ def submit(
     )
     command = command[1:] if command[0] == "gpusearch" else command
     text = slurm.write_script(job, *_check_command(context, job, command))
-    if dry_run:
-        print(text, end="")
-        return
-    slurm.check_sbatch()
+    if not dry_run:
+        slurm.check_sbatch()
     if script:
         path = Path(script).expanduser()
         check_new(path)
         write_whole(path, text.encode())
-    slurm.submit(text)
+    if dry_run:
+        print(text, end="")
+    else:
+        slurm.submit(text)
 
 
 def _check_command(
@@ -85,9 +87,11 @@ def _check_command(
         config.update({"backend": "cuda"})
     files, machine = config.group(Files), config.group(Machine)
     if command[0] == "solve":
-        _check_solve(job, given, config)
+        method = _check_solve(job, given, config).method
     else:
-        read_log(Path(given["run"]).expanduser())
+        method = check_resumption(Path(given["run"]).expanduser(), config).method
+    if job.gpus and method._needs_host:
+        raise InputError(f"{method._name} uses no GPU; give --gpus-per-node 0, and --cpus")
     log = given.get("run") or files.log
     if not log:
         return command, None
@@ -103,7 +107,7 @@ def _check_command(
     return command, slurm.Restart(path, ["resume", path, *arguments])
 
 
-def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> None:
+def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> Settings:
     files = config.group(Files)
     problem = read_instance(given["problem"], given["instance"], config)
     settings = check_run(problem, config, job.ranks)
@@ -112,5 +116,9 @@ def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> None:
         check_writable(Path(files.log).expanduser())
         if not files.overwrite:
             refuse_existing(Path(files.log).expanduser())
-    elif (settings.budget.time or 0) >= slurm.wall_seconds(job.wall_time):
-        raise InputError("--time does not fit in --wall-time; raise that, or add --log to requeue")
+    elif (settings.budget.time or 0) >= (usable := job.usable_seconds):
+        raise InputError(
+            f"--wall-time leaves {usable} s before the job is told to stop, which is too little"
+            " for --time; raise it, or add --log to requeue"
+        )
+    return settings

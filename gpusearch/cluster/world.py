@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from numpy.typing import NDArray
 
 from gpusearch.cluster.launcher import find_launcher, library_name
-from gpusearch.errors import GpusearchError, InputError
+from gpusearch.errors import GpusearchError, InputError, explain
 
 Value = TypeVar("Value")
 
@@ -139,3 +139,12 @@ def silence(error: BaseException) -> None:
 
 def is_silenced(error: BaseException) -> bool:
     return bool(error.__dict__.get("reported_elsewhere"))
+
+
+def print_once(error: BaseException) -> bool:
+    """Prints an error, and says so, unless another rank does."""
+    if is_silenced(error):
+        time.sleep(0.5)  # A launcher may end the job as soon as one rank exits.
+        return False
+    print(explain(error), file=sys.stderr, flush=True)
+    return True

@@ -49,7 +49,7 @@ class Core(Hybrid):
         assert isinstance(encoding, SackEncoding)
         tick = "short" if encoding.constraints <= MOST_NARROW_CONSTRAINTS else "int"
         defines: Defines = {"CORE": self.core, "TICK_TYPE": tick, "EMPTY_STARTS": 0}
-        return self._assemble(encoding, ("methods/core.cuh", *HEADERS), defines)
+        return self._assemble(encoding, ("methods/knapsack_core.cuh", *HEADERS), defines)
 
     def _strategy(self) -> tuple[Argument, ...]:
         return (0,)

@@ -45,7 +45,9 @@ class GenePool(Evolution):
         return "breed"
 
     def _program(self, encoding: Encoding) -> Program:
-        return self._evolving(encoding, ("methods/gene_pool.cuh",), None)
+        return self._evolving(
+            encoding, ("methods/gene_pool.cuh", "methods/breeding_statistics.cuh"), None
+        )
 
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
         # Without mutation, a value that drifts out of the pool is lost, so islands are large.

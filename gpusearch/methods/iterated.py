@@ -19,7 +19,7 @@ from gpusearch.problems.vector.encoding import VectorEncoding
 
 STRETCH = 256  # The moves that one step of a descent scans, as in `descent.cuh`.
 SMALL_STRETCH = 64  # The tabu moves of one step, as in `large_step.cuh`.
-HEADERS = "methods/descents.cuh", "methods/independent.cuh"  # They follow the strategy's.
+HEADERS = "methods/descending.cuh", "methods/independent.cuh"  # They follow the strategy's.
 
 
 def has_hook(encoding: Encoding, hook: str) -> bool:

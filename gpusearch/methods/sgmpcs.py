@@ -82,7 +82,7 @@ class SGMPCS(Method):
     def _program(self, encoding: Encoding) -> Program:
         assert isinstance(encoding, ShopEncoding)
         defines = {**tree_defines(encoding.shop), "PROVES": int(self._shares_tree)}
-        return self._assemble(encoding, ("methods/constructive.cuh",), defines)
+        return self._assemble(encoding, ("constraints/solvers.cuh",), defines)
 
     def _sizes(self, encoding: Encoding, resources: Resources) -> tuple[int, int]:
         # Without chance or a shared tree, further islands would only repeat the first.

@@ -4,11 +4,13 @@ The preset is Taillard's search as studied in Watson, Whitley & Howe, "A dynamic
 search for the job-shop scheduling problem".
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self
 
 from gpusearch.backends.base import Argument
 from gpusearch.backends.source import Program
+from gpusearch.errors import InputError
 from gpusearch.methods.base import Search, as_range, chosen
 from gpusearch.methods.population import Population
 from gpusearch.methods.searchers import STEPPING, LocalSearch, Searchers
@@ -17,6 +19,7 @@ from gpusearch.problems.base import BaseProblem
 from gpusearch.problems.encoding import Defines, Encoding
 
 LONGEST_TENURE = 30_000  # The kernels' stamps are 16 bits wide.
+MOST_MOVES_A_STEP = 2**30  # Lanes count them in an int.
 EPOCH = 1000
 
 
@@ -63,7 +66,11 @@ class TabuParameters(LocalSearch):
             "thresholding": (2, 2 + moves.tenure[0]),
         }[self.strategy]
         subsets = moves.slices if self.strategy == "thresholding" else moves.subsets
-        return with_defaults(resolved, tenure=tenure, subsets=subsets)
+        resolved = with_defaults(resolved, tenure=tenure, subsets=subsets)
+        if chosen(resolved.subsets) < (fewest := math.ceil(moves.size / MOST_MOVES_A_STEP)):
+            cause = f"a step looks at {MOST_MOVES_A_STEP:,} moves at most"
+            raise InputError(f"subsets must be at least {fewest} here: {cause}").about("subsets")
+        return resolved
 
     def _strategy_source(self) -> tuple[str, Defines]:
         defines = {

@@ -26,6 +26,7 @@ class Thesen(Balancing):
     )
     length: int = option(9, "the length of the tabu list (L)", least=0, most=1024)
     frequency_penalty: bool = option(False, "penalise tasks that have moved often")
+    random_after: int = option(1000, "moves without a smaller spread before a random one", least=1)
 
     _name = "tgr"
     _hurried: ClassVar[dict[str, Any]] = {}
@@ -39,7 +40,7 @@ class Thesen(Balancing):
         return self._assemble(encoding, ("methods/thesen.cuh", *STEPPING), defines)
 
     def _strategy(self) -> tuple[Argument, ...]:
-        return self.length, self.access == "random"
+        return self.length, self.access == "random", self.random_after
 
     def _most_evaluations(self, tasks: int) -> int:
         return tasks if self.choice == "greedy" else (min(tasks, MOST_SAMPLED) + 1) ** 2

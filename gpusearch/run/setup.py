@@ -130,7 +130,17 @@ def set_up(
         return None if None in paces else min(filter(None, paces))
 
     teams = module.concurrent_teams(method._hot_kernel())
-    room = int(USABLE_SHARE * backend.free_bytes() / sharers) - module.workspace_bytes(teams)
+    free, working = (
+        int(USABLE_SHARE * backend.free_bytes() / sharers),
+        module.workspace_bytes(teams),
+    )
+    if working > free:
+        raise InputError(
+            f"the kernels need {working / 2**20:,.0f} MiB to work in, whatever the population, but"
+            f" only {free / 2**20:,.0f} MiB are free. Each of a GPU's threads has its own scratch,"
+            " and a copy of any solution that it repairs; each team has a cache and shared arrays"
+        )
+    room = free - working
     teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))
     is_gpu = all(rank["backend"] == "cuda" for rank in hardware)
     seconds, start = settings.horizon.time, settings.start

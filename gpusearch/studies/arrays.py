@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpusearch import slurm
+from gpusearch.registry import find_method
 from gpusearch.studies.file import blame
 from gpusearch.studies.plan import StudyPlan
 from gpusearch.studies.task import Task
@@ -49,14 +50,18 @@ def arrays_of(plan: StudyPlan) -> list[Array]:
 def _job(plan: StudyPlan, task: Task) -> slurm.Job:
     options = plan.file.slurm
     nodes = max(task.nodes, math.ceil(task.ranks / (options.ranks_per_node or task.ranks)))
-    has_gpus = options.gpus and str(task.settings.get("backend")).lower() != "cpu"
+    method = task.settings.get("method")
+    needs_host = method is not None and find_method(method)._needs_host
+    has_gpus = (
+        options.gpus and str(task.settings.get("backend")).lower() != "cpu" and not needs_host
+    )
     return slurm.Job(
         name=plan.file.text.path.stem,
         nodes=nodes,
         ranks=task.ranks,
         gpus=has_gpus,
         cpus=max(task.settings.get("threads", 0), options.cpus or 0) or None,
-        whole_node_gpus=options.gres,
+        whole_node_gpus=options.use_gres,
         wall_time=options.wall_time,
         partition=options.partition,
         account=options.account,

@@ -38,7 +38,7 @@ class Slurm(Options):
     partition: str | None = option(None, "the partition")
     account: str | None = option(None, "the account to charge")
     gpus: bool = option(True, "a GPU for each rank, unless the backend is cpu")
-    gres: bool = option(False, "ask for them with --gres")
+    use_gres: bool = option(False, "ask for them with --gres")
     cpus: int | None = option(None, "cores for each rank; by default its threads", least=1)
     ranks_per_node: int | None = option(None, "at most", least=1)
     mpi: str | None = option(None, "for srun --mpi")

@@ -31,6 +31,10 @@ class Shape(Options):
     ranks: int = option(1, "in all", least=1, most=10**6)
     nodes: int = option(1, "under SLURM", least=1, most=10**6)
 
+    @classmethod
+    def take_from(cls, settings: dict[str, Any]) -> "Shape":
+        return cls(**{key: settings.pop(key) for key in ("ranks", "nodes") if key in settings})
+
 
 @dataclass(frozen=True)
 class StudyPlan:
@@ -56,7 +60,7 @@ def plan_study(study: StudyFile, folder: Path | None = None) -> StudyPlan:
     forget_instances()
     with blame(study.text):
         for source, labels, given, identity in _cells(study):
-            shape = Shape(**{key: given.pop(key) for key in ("ranks", "nodes") if key in given})
+            shape = Shape.take_from(given)
             for seed in study.seeds:
                 settings = given | {"seed": seed}
                 log = _log_name(labels.instance, identity, settings, shape)
@@ -117,7 +121,7 @@ def _checked(
         ):
             settings["start"] = str(study.home / expanded(start))
         own = dict(settings)
-        shape = Shape(**{key: own.pop(key) for key in ("ranks", "nodes") if key in own})
+        shape = Shape.take_from(own)
         if shape.ranks < shape.nodes:
             raise InputError(f"{shape.nodes} nodes need at least as many ranks").about("nodes")
         check_run(problem, Config().update(own), shape.ranks)

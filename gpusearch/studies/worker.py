@@ -17,7 +17,7 @@ from pathlib import Path
 import psutil
 
 from gpusearch import jobs
-from gpusearch.cluster.world import is_silenced
+from gpusearch.cluster.world import print_once
 from gpusearch.config import Config
 from gpusearch.errors import GpusearchError, explain
 from gpusearch.log.manifest import failure_note
@@ -59,10 +59,7 @@ def make_run(task: Task) -> int:
     except KeyboardInterrupt:
         return STOPPED
     except Exception as error:
-        if is_silenced(error):
-            time.sleep(0.5)  # A launcher may end the job as soon as one rank exits.
-        else:
-            print(explain(error), file=sys.stderr, flush=True)
+        if print_once(error):
             leave_failure(log, explain(error))
         return FAILED
     return STOPPED if outcome.result.stop_reason == "signal" else FINISHED

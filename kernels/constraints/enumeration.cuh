@@ -28,7 +28,7 @@ struct Lister {
       }
     };
     for (int i = 0; i < sorted; ++i) {
-      int base = instance.gap[instance.machine[ready[i]]] + 1;
+      int base = instance.first_slot(instance.machine[ready[i]], FORWARD);
       release(instance.job_before[BACKWARD][ready[i]]);
       for_each_bit(store.before[BACKWARD][ready[i]], [&](int place) { release(base + place); });
     }
@@ -37,20 +37,11 @@ struct Lister {
 
   // The pairs with the least room come first, so that dead ends show early.
   Pair tightest(const Instance& instance) const {
-    Pair best{NONE, NONE};
-    Time least = 0;
-    tree.for_each_open_pair(instance, [&](int first, int second) {
-      Time room = larger(tree.store.slack(first, second), tree.store.slack(second, first));
-      if (!best.exists() || room < least) {
-        best = Pair{first, second};
-        least = room;
-      }
-    });
-    return best;
+    return tree.least_open_pair(
+        instance, [&](int first, int second) { return tree.store.room(first, second); });
   }
 };
 
-EXPORT_SIZE(Instance)
 EXPORT_SIZE(Lister)
 
 // Visits up to `nodes` nodes, and writes a row of `count` flags for each schedule among them:
@@ -72,7 +63,8 @@ KERNEL(list_schedules, NoWorkspace, const Instance* instance, Lister* lister, in
         tree.branch(*instance, pair, 0, 0);
       } else {
         for (int i = 0; i < count; ++i) {
-          int place = pairs[i].first - instance->gap[instance->machine[pairs[i].first]] - 1;
+          int place =
+              pairs[i].first - instance->first_slot(instance->machine[pairs[i].first], FORWARD);
           rows[found * count + i] = tree.store.before[FORWARD][pairs[i].second] & bit_of(place);
         }
         found += lister->is_acyclic(*instance);

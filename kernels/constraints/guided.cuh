@@ -1,8 +1,8 @@
 // Solution-guided multi-point constructive search (Beck, 2007): short tree searches, most of which
 // try first the orders that one of the island's members has.
 #pragma once
+#include "constraints/site.cuh"
 #include "constraints/texture.cuh"
-#include "methods/replacement.cuh"
 
 // In the order of the names in `sgmpcs.py`.
 enum class Limits : int64 { luby, polynomial, none };
@@ -16,46 +16,6 @@ struct GuidedSettings {
   int64 uses_discrepancies;
   int64 has_local_bound;
   int64 dives;
-};
-
-struct Bench {
-  Ruler ruler;
-  Graph graph;
-};
-
-// What one island knows, and what its searches work with.
-struct Site {
-  const Team& team;
-  const Population& population;
-  const Instance& instance;
-  Bench& bench;
-  int64& best;   // The shortest makespan that it has heard of.
-  int64& bound;  // No schedule is shorter.
-  int64 iteration;
-
-  DEVICE Member* elites() const {
-    return population.island(team.index);
-  }
-
-  void read_leaf(const Tree& tree, Member& found) const {
-    tree.read_schedule(instance, found.solution);
-    bench.graph.load(team, instance, found.solution);
-    found.describe(Score{bench.graph.makespan, 0}, iteration);
-    best = smaller(best, found.cost);
-    if (found.cost < population.records[team.index].cost) {
-      population.set_record(team, found, 0);
-    }
-  }
-
-  DEVICE int worst() const {
-    return worst_member(team, elites(), population.size);
-  }
-
-  DEVICE void offer(const Member& found, int place) const {
-    if (found.cost < elites()[place].cost) {
-      elites()[place] = found;
-    }
-  }
 };
 
 class Guided {
@@ -151,9 +111,7 @@ class Guided {
     bool is_guided = !is_diving() && stream.uniform() >= settings.unguided;
     guide = is_guided ? stream.below(site.population.size) : UNGUIDED;
     const Member& reference = site.elites()[is_guided ? guide : site.worst()];
-    for (int slot = 0; slot < instance.slots; ++slot) {
-      guide_slot[reference.solution.sequence[slot]] = slot;
-    }
+    find_slots(site.team, instance, reference.solution, guide_slot);
     auto duration = [&](int slot) { return instance.duration[slot]; };
     ceiling = is_diving() ? site.team.sum(instance.slots, duration) : reference.cost - 1;
   }

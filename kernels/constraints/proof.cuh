@@ -4,7 +4,7 @@
 // talking, and each takes the branches that hash to it. Below that, each goes by where it has
 // failed before, as in Grimes & Hebrard's weighted degrees.
 #pragma once
-#include "constraints/guided.cuh"
+#include "constraints/site.cuh"
 
 class Proof {
  public:
@@ -111,19 +111,13 @@ class Proof {
   // How much room a pair has either way, for its size.
   DEVICE float looseness(int first, int second) const {
     const Store& store = tree.store;
-    Time room = larger(store.slack(first, second), store.slack(second, first));
-    return float(room + 1) / float(smaller(store.duration[first], store.duration[second]) + 1);
+    return float(store.room(first, second) + 1) /
+           float(smaller(store.duration[first], store.duration[second]) + 1);
   }
 
   bool branch(const Instance& instance) {
-    Pair best{NONE, NONE};
-    float least = 0;
-    tree.for_each_open_pair(instance, [&](int first, int second) {
-      float value = looseness(first, second) / (1 + weight[first] + weight[second]);
-      if (!best.exists() || value < least) {
-        best = Pair{first, second};
-        least = value;
-      }
+    Pair best = tree.least_open_pair(instance, [&](int first, int second) {
+      return looseness(first, second) / (1 + weight[first] + weight[second]);
     });
     if (best.exists()) {
       tree.branch(instance, tree.roomier(best.first, best.second), tree.label, tree.label);

@@ -30,7 +30,7 @@ struct Queue {
   int count;
 
   DEVICE Queue(const Instance& instance, int machine)
-      : first(instance.gap[machine] + 1), count(instance.gap[machine + 1] - first) {}
+      : first(instance.first_slot(machine, FORWARD)), count(instance.queue(machine)) {}
 
   DEVICE Mask all() const {
     return ~Mask(0) >> (8 * sizeof(Mask) - count);
@@ -131,6 +131,11 @@ class Store {
            head[BACKWARD][second];
   }
 
+  // The slack of a pair in its better order.
+  DEVICE Time room(int first, int second) const {
+    return larger(slack(first, second), slack(second, first));
+  }
+
   // Raises a head, and all that follow from it.
   DEVICE bool push(const Instance& instance, int direction, int operation, Time least) {
     return raise(instance, direction, operation, least) && flow(instance, direction, NONE);
@@ -139,7 +144,7 @@ class Store {
   // Puts one operation before another of its machine.
   APART bool order(const Instance& instance, int first, int second) {
     int machine = instance.machine[first];
-    int base = instance.gap[machine] + 1;
+    int base = instance.first_slot(machine, FORWARD);
     if (before[FORWARD][second] & bit_of(first - base)) {
       return true;
     }
@@ -186,7 +191,7 @@ class Store {
       int machine = instance.machine[operation];
       has_changed[machine] = true;
       if (change.cell < 0) {
-        int base = instance.gap[machine] + 1;
+        int base = instance.first_slot(machine, FORWARD);
         flip(base, operation - base, change.old);
       } else {
         head[change.cell % 2][operation] = change.old;
@@ -245,7 +250,7 @@ class Store {
       int next = instance.job_before[1 - direction][operation];
       bool holds = operation != source || fail(source, NONE);
       holds = holds && (next == NONE || raise(instance, direction, next, end, operation));
-      int base = instance.gap[instance.machine[operation]] + 1;
+      int base = instance.first_slot(instance.machine[operation], FORWARD);
       for_each_bit(before[1 - direction][operation], [&](int i) {
         holds = holds && raise(instance, direction, base + i, end, operation);
       });

@@ -92,6 +92,20 @@ class Tree {
     }
   }
 
+  // The first open pair of the least value(first, second), if there is one.
+  template <typename Function>
+  DEVICE Pair least_open_pair(const Instance& instance, Function value) const {
+    Pair best{NONE, NONE};
+    decltype(value(0, 0)) least = 0;
+    for_each_open_pair(instance, [&](int first, int second) {
+      if (auto own = value(first, second); !best.exists() || own < least) {
+        best = Pair{first, second};
+        least = own;
+      }
+    });
+    return best;
+  }
+
   // If there is none, the node is a schedule.
   Pair any_open_pair(const Instance& instance) const {
     Pair last{NONE, NONE};

@@ -40,6 +40,11 @@ DEVICE constexpr T larger(T a, T b) {
   return a < b ? b : a;
 }
 
+template <typename T>
+DEVICE constexpr T magnitude(T value) {
+  return value < 0 ? -value : value;
+}
+
 // The same bits as another type of the same size.
 template <typename To, typename From>
 DEVICE To bit_cast(From value) {
@@ -90,5 +95,10 @@ struct Ranked {
 
   DEVICE bool operator<(const Ranked& other) const {
     return value < other.value || (!(other.value < value) && index < other.index);
+  }
+
+  // The less of two, of which one with a negative index does not count.
+  DEVICE Ranked or_less(Ranked other) const {
+    return index < 0 || (other.index >= 0 && other < *this) ? other : *this;
   }
 };

@@ -109,7 +109,7 @@ struct Team : Lanes {
   template <typename Value, typename Visit>
   DEVICE void best_few(int count, int wanted, Value value, Visit visit) const {
     using Entry = Ranked<decltype(value(0))>;
-    auto prefer = [](Entry a, Entry b) { return a.index < 0 || (b.index >= 0 && b < a) ? b : a; };
+    auto prefer = [](Entry a, Entry b) { return a.or_less(b); };
     Entry previous{{}, -1};
     for (int rank = 0; rank < smaller(wanted, count); ++rank) {
       Entry best{{}, -1};

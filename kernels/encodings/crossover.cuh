@@ -10,8 +10,6 @@ enum class Pattern { one_point, two_point, uniform, alternating };
 template <Pattern pattern>
 class Mask {
  public:
-  Mask() = default;
-
   DEVICE explicit Mask(Stream& stream) : bits{stream.word()} {
     if constexpr (pattern != Pattern::uniform) {
       int first = 1 + stream.below(larger(GENES - 1, 1));

@@ -14,6 +14,10 @@ DEVICE bool are_alike(const Solution& first, const Solution& second) {
   return true;
 }
 
+DEVICE int64 hamming(const Team& team, const Solution& first, const Solution& second) {
+  return team.sum(Solution::parts, [&](int part) { return first.difference(second, part); });
+}
+
 class Ruler {
  public:
   DEVICE void measure_from(const Team& team, const Instance&, const Solution& solution) {
@@ -21,7 +25,7 @@ class Ruler {
   }
 
   DEVICE int64 distance(const Team& team, const Instance&, const Solution& other) const {
-    return team.sum(Solution::parts, [&](int part) { return origin->difference(other, part); });
+    return hamming(team, *origin, other);
   }
 
  private:

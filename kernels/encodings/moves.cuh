@@ -42,7 +42,7 @@ struct Moves {
 
   // Numbers below `count` give each move once.
   DEVICE static Move at(const Solution& solution, int64 number) {
-    if constexpr (count >> 31) {
+    if constexpr (count >= 1LL << 31) {
       return of(solution, uint64(number) % GENES, 1 + uint64(number) / GENES);
     } else {
       return of(solution, uint32(number) % GENES, 1 + uint32(number) / GENES);

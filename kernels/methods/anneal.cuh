@@ -24,8 +24,7 @@ struct Strategy {
 
   double first_temperature;
   double last_temperature;
-  double fraction;  // At which `temperature` was worked out.
-  double temperature;
+  Thermostat thermostat;
   uint64 key;
 
   DEVICE void begin(Turn& turn, const Settings& settings, Memory&) {
@@ -33,16 +32,15 @@ struct Strategy {
     key = random.stream().state;
     first_temperature = settings.first_temperature;
     last_temperature = settings.last_temperature;
-    fraction = -1;
     if (first_temperature == 0) {
       calibrate(turn, random.stream());
     }
   }
 
   DEVICE bool step(Turn& turn, const Settings&, Memory&) {
-    if (fraction != turn.fraction) {
-      cool(turn.fraction);
-    }
+    // Geometrically, except that the noising method is defined to cool in a straight line.
+    thermostat.set(first_temperature, last_temperature, turn.fraction,
+                   acceptance == Acceptance::noising);
     int count = smaller<int64>(pace - turn.step % pace, turn.end - turn.step);
     auto stream_of = [&](int i) { return Stream{Stream{key}.peek(turn.step + i)}; };
     int found = turn.team.find_first(count, [&](int i) {
@@ -71,8 +69,7 @@ struct Strategy {
       Stream stream{sample.peek(i)};
       Score after =
           turn.walk.score_after(turn.instance, turn.walk.random_move(turn.instance, stream));
-      double change = after.loss() - turn.walk.score().loss();
-      double size = change < 0 ? -change : change;
+      double size = magnitude(after.loss() - turn.walk.score().loss());
       if (!(size > 1e-200 && size < 1e200)) {
         return 0.0;
       }
@@ -90,15 +87,9 @@ struct Strategy {
     last_temperature = smaller(least / 12, first_temperature / 20);
   }
 
-  // Geometrically, except that the noising method is defined to cool in a straight line.
-  DEVICE void cool(double now) {
-    fraction = now;
-    temperature =
-        cooled(first_temperature, last_temperature, now, acceptance == Acceptance::noising);
-  }
-
   DEVICE bool accepts(const Turn& turn, Score after, Stream& stream) const {
     Score before = turn.walk.score();
+    double temperature = thermostat.temperature;
     double change = turn.judge.loss(after) - turn.judge.loss(before);
     if (change != change || (!Judge::penalizes && after.violation != before.violation)) {
       return turn.judge.rank(after) <= turn.judge.rank(before);

@@ -23,20 +23,15 @@ struct Strategy {
     Solution best;
   };
 
-  double fraction;  // At which `temperature` was worked out.
-  double temperature;
+  Thermostat thermostat;
   int64 since_best;
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
-    fraction = -1;
     turn.walk.save(turn.team, memory.best);
   }
 
   DEVICE bool step(Turn& turn, const Settings& settings, Memory& memory) {
-    if (fraction != turn.fraction) {
-      fraction = turn.fraction;
-      temperature = cooled(settings.first_temperature, settings.last_temperature, fraction);
-    }
+    thermostat.set(settings.first_temperature, settings.last_temperature, turn.fraction);
     Random random = turn.random(turn.step++);
     if (++since_best > settings.return_after) {
       turn.walk.restore(turn.team, turn.instance, memory.best);
@@ -62,6 +57,7 @@ struct Strategy {
   DEVICE Candidate race(Turn& turn, uint32 salt) const {
     constexpr double luckiest = -11.8;  // No lot of sixteen bits gives less.
     Value present = turn.walk.score().objective;
+    double temperature = thermostat.temperature;
     Candidate best;
     turn.walk.for_each_move<true>(
         turn.team, turn.instance, Subset{0, 1}, [&](Move move, Score score) {

@@ -4,7 +4,7 @@
 #include "methods/turn.cuh"
 #include "problems/single/programme.cuh"
 
-struct Strategy {
+struct Strategy : Descents {
   static constexpr int stretch = 1 << 14;  // The pairs of positions that end a step.
 
   struct Settings {
@@ -20,21 +20,17 @@ struct Strategy {
     Programme programme;
   };
 
-  int64 first_iteration;  // This one descends from the start as it is.
-  int64 next_iteration;   // The first that is not finished.
-  int64 window_start;     // As a time.
+  int64 window_start;  // As a time.
   int64 cost_outside;
   int offset;  // The window's first position. The others count from there.
   int count;
   // Every improving move overlaps what has changed since the last pass (section 3.4.2).
   Programme::Span changed;
   int position;  // The next to be settled.
-  short busy;
-  short improved;  // Whether this descent has found the trajectory's best.
+  int padding;   // Left to the compiler, its bytes would make equal checkpoints differ.
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
-    first_iteration = turn.step;
-    next_iteration = turn.step;
+    count_from(turn.step);
     turn.walk.save(turn.team, memory.incumbent);
   }
 
@@ -43,8 +39,6 @@ struct Strategy {
     Solution& order = turn.walk.shown.solution;
     Stream stream = turn.random(next_iteration).stream();
     int64 age = next_iteration - first_iteration;
-    busy = true;
-    improved = false;
     count = age == 0 ? instance.jobs : count;
     if (age > 0 && settings.most_kicks > 0 && (age - 1) % settings.backtrack == 0) {
       turn.walk.restore(turn.team, instance, memory.incumbent);
@@ -91,8 +85,6 @@ struct Strategy {
     if (cost_of(turn.walk.score()) <= cost_of(memory.incumbent.score)) {
       turn.walk.save(turn.team, memory.incumbent);
     }
-    busy = false;
-    ++next_iteration;
   }
 
  private:

@@ -59,10 +59,14 @@ struct Evolution {
     }
   }
 
+  DEVICE bool draws_crossing(Stream& stream) const {
+    return stream.uniform() < crossover_rate;
+  }
+
   // Says whether the child is to be mutated.
   DEVICE bool cross(const Instance& instance, const Solution& first, const Solution& second,
                     Stream& stream, Solution& child, int number) const {
-    if (stream.uniform() < crossover_rate) {
+    if (draws_crossing(stream)) {
       instance.cross<Crossover::CROSSOVER, Pattern::PATTERN>(first, second, stream, child,
                                                              spare(number));
       return mutates_crossed;
@@ -86,6 +90,13 @@ struct Evolution {
     } else {
       child.latent = 1;
     }
+  }
+
+  // The same for a member of a generation, which also lists its rank.
+  DEVICE void evaluate(const Instance& instance, Member& child, int64 iteration, Stream& stream,
+                       Cost& rank) const {
+    evaluate(instance, child, iteration, stream);
+    rank = child.cost;
   }
 
   // For a team that owns an island: readies `own` for selection.
@@ -146,8 +157,8 @@ KERNEL(populate, NoWorkspace, Population population, Evolution evolution, Genera
         population.instance->randomize(member.solution, stream);
       }
       if constexpr (!HOST_OBJECTIVE) {
-        evolution.evaluate(*population.instance, member, iteration, stream);
-        generation.ranks[number] = member.cost;
+        evolution.evaluate(*population.instance, member, iteration, stream,
+                           generation.ranks[number]);
       }
     });
   });

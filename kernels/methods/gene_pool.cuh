@@ -17,10 +17,10 @@ struct Pool {
   uint64 planes[PLANES][WORDS];
 };
 
-// How many of a chunk's parents have each bit, as bytes: bit 8 b + s of a word is in byte b of lane
-// s.
+// How many of a chunk's parents have each bit, as bytes: bit 8 b + s of a word is in byte b of
+// `by_shift[s]`.
 struct Counts {
-  uint64 lanes[8][WORDS];
+  uint64 by_shift[8][WORDS];
 };
 #else
 struct Pool {
@@ -59,7 +59,7 @@ struct Variation {
     // A group of words goes through the planes together, which vectorises.
     constexpr int group = Team::lanes == 1 ? 16 : 2;
     for (int first = 0; first < WORDS; first += group) {
-      int count = smaller(group, WORDS - first);
+      int words = smaller(group, WORDS - first);
       uint64 ones[group] = {};
       uint64 undecided[group] = {};
       auto toss = [&](int plane, int k) {
@@ -67,19 +67,19 @@ struct Variation {
         ones[k] |= decided & pool.planes[plane][first + k];
         undecided[k] ^= decided;
       };
-      for (int k = 0; k < count; ++k) {
+      for (int k = 0; k < words; ++k) {
         ones[k] = pool.certain[first + k];
         undecided[k] = pool.undecided[first + k];
       }
       uint64 any_undecided = 1;
       for (int plane = 0; plane < PLANES && any_undecided; ++plane) {
         any_undecided = 0;
-        for (int k = 0; k < count; ++k) {
+        for (int k = 0; k < words; ++k) {
           toss(plane, k);
           any_undecided |= undecided[k];
         }
       }
-      for (int k = 0; k < count; ++k) {
+      for (int k = 0; k < words; ++k) {
         child.words[first + k] = ones[k];
       }
     }
@@ -132,15 +132,15 @@ KERNEL(gather_pool, NoWorkspace, Population population, Evolution evolution,
     });
 #if IS_BITS
     team.for_each(WORDS, [&](int k) {
-      uint64 lanes[8] = {};
+      uint64 by_shift[8] = {};
       for (int i = 0; i < chunk.count; ++i) {
         uint64 word = selector.members[parents[i]].solution.words[k];
         for (int shift = 0; shift < 8; ++shift) {
-          lanes[shift] += word >> shift & 0x0101010101010101ull;
+          by_shift[shift] += word >> shift & 0x0101010101010101ull;
         }
       }
       for (int shift = 0; shift < 8; ++shift) {
-        variation.counts[team.index].lanes[shift][k] = lanes[shift];
+        variation.counts[team.index].by_shift[shift][k] = by_shift[shift];
       }
     });
 #endif
@@ -165,7 +165,7 @@ KERNEL(slice_pool, Thresholds, Variation variation) {
     team.for_each(64, [&](int bit) {
       int64 ones = 0;
       for (int chunk = 0; chunk < chunks; ++chunk) {
-        ones += counts[chunk].lanes[bit % 8][k] >> bit / 8 * 8 & 0xff;
+        ones += counts[chunk].by_shift[bit % 8][k] >> bit / 8 * 8 & 0xff;
       }
       uint32 share = uint32(double(ones << PLANES) / double(variation.count));
       uint32 is_undecided = share % (1 << PLANES) != 0;
@@ -187,51 +187,4 @@ KERNEL(slice_pool, Thresholds, Variation variation) {
     });
   });
 #endif
-}
-
-struct Statistics {
-  double selection_differential;
-  double response;
-  double heritability;
-  int64 converged_at;
-};
-
-// A team owns an island whose last generation is still in the second buffer, and measures the step
-// from it. It also finds the frequency of each value at the first `loci` genes (of a one, for
-// bits).
-KERNEL(measure_breeding, NoWorkspace, Population population, Evolution evolution,
-       const Member* last_generation, Variation variation, Statistics* statistics, int64 has_bred,
-       float* all_frequencies, int64 loci) {
-  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
-    constexpr int alleles = IS_BITS ? 1 : VALUES;
-    int size = population.size;
-    const Member* members = population.island(team.index);
-    const Member* last = last_generation + team.index * population.size;
-    const int* parents = variation.parents + team.index * population.size;
-    Statistics measured{0, 0, 0, evolution.islands[team.index].converged_at};
-    if (has_bred) {
-      auto mean = [&](int count, auto member) {
-        return team.sum_doubles(count, [&](int i) { return double(member(i).objective); }) / count;
-      };
-      double before = mean(size, [&](int i) { return last[i].score; });
-      double selected = mean(variation.count, [&](int i) { return last[parents[i]].score; });
-      measured.selection_differential = selected - before;
-      measured.response = mean(size, [&](int i) { return members[i].score; }) - before;
-      measured.heritability = selected != before ? measured.response / (selected - before) : 0;
-    }
-    team.once([&] { statistics[team.index] = measured; });
-
-    // Members are drawn alike, so the first ones are a fair sample. Floats count this far exactly.
-    int sample = smaller(size, 1 << 16);
-    float* frequencies = all_frequencies + team.index * loci * alleles;
-    team.for_each(loci * alleles, [&](int entry) { frequencies[entry] = 0; });
-    for (int i = 0; i < sample; ++i) {
-      team.for_each(loci, [&](int locus) {
-        int gene = members[i].solution.get(locus);
-        frequencies[locus * alleles + uint32(gene) % alleles] += IS_BITS ? gene : 1;
-      });
-    }
-    team.for_each(loci * alleles,
-                  [&](int entry) { frequencies[entry] = double(frequencies[entry]) / sample; });
-  });
 }

@@ -74,8 +74,8 @@ KERNEL(breed, Nest, Population population, Evolution evolution, Generations gene
           evolution.mutate(instance, litter[i].solution, skip_scale, stream);
         }
         if (!HOST_OBJECTIVE && scores) {
-          evolution.evaluate(instance, litter[i], iteration, stream);
-          children.ranks[litter.first + i] = litter[i].cost;
+          evolution.evaluate(instance, litter[i], iteration, stream,
+                             children.ranks[litter.first + i]);
         }
       });
       litter.send_home(team);
@@ -92,8 +92,8 @@ KERNEL(score_children, NoWorkspace, Population population, Evolution evolution,
     team.for_each(chunk.count, [&](int i) {
       int number = chunk.island * population.size + chunk.first + i;
       Stream stream = population.member_random(number, iteration, Purpose::move).stream();
-      evolution.evaluate(*population.instance, children.members[number], iteration, stream);
-      children.ranks[number] = children.members[number].cost;
+      evolution.evaluate(*population.instance, children.members[number], iteration, stream,
+                         children.ranks[number]);
     });
   });
 }

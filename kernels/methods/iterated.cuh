@@ -4,7 +4,7 @@
 #include "methods/cooling.cuh"
 #include "methods/turn.cuh"
 
-struct Strategy {
+struct Strategy : Descents {
   struct Settings {
     int64 fewest_kicks;  // Zero for a random start instead.
     int64 most_kicks;
@@ -17,22 +17,15 @@ struct Strategy {
   };
 
   Descent descent;
-  int64 first_iteration;  // This one descends from the start as it is.
-  int64 next_iteration;   // The first that is not finished.
-  int64 busy;
-  int64 improved;  // Whether this descent has found the trajectory's best.
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
-    first_iteration = turn.step;
-    next_iteration = turn.step;
+    count_from(turn.step);
     turn.walk.save(turn.team, memory.incumbent);
   }
 
   DEVICE void open(Turn& turn, const Settings& settings, Memory&) {
     Stream stream = turn.random(next_iteration).stream();
     descent.begin(stream);
-    busy = true;
-    improved = false;
     if (next_iteration == first_iteration) {
       return;
     }
@@ -69,8 +62,6 @@ struct Strategy {
     } else {
       turn.walk.restore(turn.team, turn.instance, memory.incumbent);
     }
-    busy = false;
-    ++next_iteration;
   }
 
  private:

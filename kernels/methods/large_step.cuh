@@ -4,7 +4,7 @@
 #include "methods/tabu_search.cuh"
 #include "problems/jobshop/bottleneck.cuh"
 
-struct Strategy {
+struct Strategy : Descents {
   static constexpr int stretch = 64;  // The moves of one step.
 
   struct Settings {
@@ -24,14 +24,9 @@ struct Strategy {
   Cost best_cost;
   int64 moves;
   int64 moves_left;
-  int64 first_iteration;  // This one searches from the start as it is.
-  int64 next_iteration;   // The first that is not finished.
-  int64 busy;
-  int64 improved;  // Whether these small steps have found the trajectory's best.
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
-    first_iteration = turn.step;
-    next_iteration = turn.step;
+    count_from(turn.step);
     least_cost = cost_of(turn.walk.score());
     turn.walk.save(turn.team, memory.incumbent);
   }
@@ -48,8 +43,6 @@ struct Strategy {
     moves = stream.word() >> 10;  // Keys the small steps' random numbers.
     tabu = TabuSearch{};
     tabu.begin(turn, settings.tabu, memory.tabu);
-    busy = true;
-    improved = false;
     best_cost = WORST_COST;
     keep(turn, settings, memory);
   }
@@ -76,8 +69,6 @@ struct Strategy {
       turn.team.copy(memory.incumbent, memory.best);
       least_cost = smaller(least_cost, best_cost);
     }
-    busy = false;
-    ++next_iteration;
   }
 
  private:

@@ -6,9 +6,7 @@ struct Strategy {
   // The weight of a penalty must hold still for a descent to end, so it moves only now and then.
   static constexpr int pace = 256;
 
-  struct Settings {
-    int64 unused;
-  };
+  using Settings = NoSettings;
 
   using Memory = NoMemory;
 

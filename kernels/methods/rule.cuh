@@ -38,9 +38,7 @@ struct Rule : Helpers {
 struct Strategy {
   static constexpr int pace = 1;
 
-  struct Settings {
-    int64 unused;
-  };
+  using Settings = NoSettings;
 
   struct Memory {
     double values[RULE_MEMORY];

@@ -116,7 +116,17 @@ struct Searchers {
     return true;
   }
 
-  // Brings the team's searcher into the workspace, runs body(turn, trajectory), and puts it back.
+  // Runs body(turn, trajectory, memory) on every searcher.
+  template <typename Body>
+  DEVICE void resume_all(const Grid& grid, Population population, int64 begin, int64 end,
+                         double fraction, Body body) const {
+    population.instance = grid.stage<Hot>(population.instance);
+    for_each_team<Hot>(grid, [&](const Team& team, Hot& hot) {
+      resume(team, population, hot, begin, end, fraction, body);
+    });
+  }
+
+  // Brings the team's searcher into the workspace for the body, and puts it back.
   template <typename Body>
   DEVICE void resume(const Team& team, const Population& population, Hot& hot, int64 begin,
                      int64 end, double fraction, Body body) const {
@@ -134,7 +144,7 @@ struct Searchers {
               0};
     hot.walk.restore(team, turn.instance, searcher.walk);
     team.copy(hot.memory, searcher.memory);
-    body(turn, trajectory);
+    body(turn, trajectory, hot.memory);
     if constexpr (WALK_SHOWS_BEST) {  // Then one copy serves all of a launch's improvements.
       team.copy(finds[team.index].solution, hot.walk.solution());
     }

@@ -11,6 +11,7 @@ struct Strategy {
   struct Settings {
     int64 length;
     int64 is_random;
+    int64 random_after;
   };
 
   struct Memory {
@@ -24,6 +25,8 @@ struct Strategy {
   int64 moves;       // Of all tasks.
   uint64 hash;       // It does not depend on which processor is which.
   int64 accessible;  // How many past steps count in this one.
+  int64 least_gap;   // Between the busiest and the idlest so far, or zero.
+  int64 barren;      // Moves since it fell, or since the last random one.
 
   DEVICE void begin(Turn& turn, const Settings&, Memory& memory) {
     const Instance& instance = turn.instance;
@@ -50,7 +53,8 @@ struct Strategy {
     // Near the end many loads are equal, and one pair that cannot be evened must not hold up all.
     int from = turn.walk.extreme<true>(team, instance, stream);
     int to = turn.walk.extreme<false>(team, instance, stream);
-    if (turn.walk.shelves().load[from] == turn.walk.shelves().load[to]) {
+    int64 gap = turn.walk.shelves().load[from] - turn.walk.shelves().load[to];
+    if (gap == 0) {
       return false;
     }
     bool varies = settings.is_random && settings.length > 0;
@@ -68,8 +72,10 @@ struct Strategy {
       return is_tabu ? FORBIDDEN
                      : penalty(instance, memory, given) + penalty(instance, memory, taken);
     };
-    Exchange chosen;
-    if constexpr (PROBABILISTIC) {
+    Exchange chosen{LARGEST_INT64, NO_TASK, NO_TASK};
+    if (has_stagnated(gap, settings)) {
+      turn.count(1);
+    } else if constexpr (PROBABILISTIC) {
       chosen = draw(turn, from, to, is_free, surcharge, stream);
     } else {
       chosen = turn.walk.best_exchange(team, instance, from, to, is_free, surcharge);
@@ -91,6 +97,15 @@ struct Strategy {
   }
 
  private:
+  // Figure 1 then makes a random move. Without one, the last uneven pair can circle for ever.
+  DEVICE bool has_stagnated(int64 gap, const Settings& settings) {
+    bool gains = least_gap == 0 || gap < least_gap;
+    least_gap = gains ? gap : least_gap;
+    bool is_due = !gains && barren >= settings.random_after;
+    barren = gains || is_due ? 0 : barren + 1;
+    return is_due;
+  }
+
   DEVICE static uint64 key(const Instance& instance, int task) {
     return mix(instance.duration(task));
   }

@@ -3,9 +3,17 @@
 // A strategy is a struct `Strategy` of the few numbers that it carries from step to step, with:
 //   Settings   its parameters, from the host;
 //   Memory     its larger state, which is hot in the workspace during a launch;
+//   begin()    for a new trajectory.
+//
+// If an iteration is one step, `stepping.cuh` drives it, and it also has:
 //   pace       every how many steps an adaptive penalty looks at the walk;
-//   begin()    for a new trajectory; and
 //   step()     which moves `turn.step` on by at least one, and says whether the search can go on.
+//
+// If an iteration is a whole descent, `descending.cuh` drives it. It derives from `Descents`, and
+// has:
+//   open()     which makes the next descent's start;
+//   descend()  which does a bounded piece of it, and says whether more is to come;
+//   close()    which decides what to keep.
 #pragma once
 #include "methods/judge.cuh"
 #include "methods/population.cuh"
@@ -39,4 +47,19 @@ struct Turn {
 
 struct alignas(8) NoMemory {
   int64 unused;
+};
+
+using NoSettings = NoMemory;
+
+// Where a searcher stands among its descents.
+struct Descents {
+  int64 first_iteration;  // This one descends from the start as it is.
+  int64 next_iteration;   // The first that is not finished.
+  int busy;
+  int improved;  // Whether this descent has found the trajectory's best.
+
+  DEVICE void count_from(int64 iteration) {
+    first_iteration = iteration;
+    next_iteration = iteration;
+  }
 };

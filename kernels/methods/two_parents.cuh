@@ -26,7 +26,7 @@ struct Variation {
       const Solution& first = selector.members[selector.draw(stream)].solution;
       const Solution& second = selector.members[selector.draw(stream)].solution;
       if constexpr (is_masked) {
-        bool crosses = stream.uniform() < evolution.crossover_rate;
+        bool crosses = evolution.draws_crossing(stream);
         notes.couples[i] = {&first, crosses ? &second : &first, Mask<Pattern::PATTERN>(stream)};
         mutates = !crosses || evolution.mutates_crossed;
       } else {

@@ -147,7 +147,7 @@ class Kernel:
     def __init__(self, cupy, name, address, parameters, shared_limit):
         self.name = name
         self.num_regs = cupy.registers.get(name, MOST_REGISTERS)
-        self.local_size_bytes = 0
+        self.local_size_bytes = cupy.stack_bytes
         self._shared_limit = shared_limit
         self._cupy = cupy
         self._parameters = parameters
@@ -218,6 +218,7 @@ class StandIn:
         self.allocated = 0
         self.kernels = {}
         self.registers = {}  # By kernel, where a real compiler has told.
+        self.stack_bytes = 0  # Of each thread, in every kernel.
         self.traced = False  # Whether modules are built for profiles, without sanitizers.
         self.instead = None  # A function to call with each launch, in place of running it.
         self._devices = devices

@@ -17,7 +17,7 @@ EVEN_SHARE = 0.3
 
 
 class SackEncoding(Encoding):
-    header = "problems/knapsack/instance.cuh"
+    header = "problems/knapsack/load.cuh"
     maximize = True
 
     def __init__(self, sack: Sack, relaxation: Relaxation) -> None:

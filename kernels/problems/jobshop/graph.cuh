@@ -14,11 +14,7 @@ struct Graph {
 
   DEVICE void load(const Team& team, const Instance& instance, const Solution& source) {
     team.copy(solution, source);
-    team.for_each(instance.slots, [&](int slot) {
-      if (at(slot) != NONE) {
-        slot_of[at(slot)] = slot;
-      }
-    });
+    find_slots(team, instance, solution, slot_of);
     paths.compute(team, instance, solution);
     measure(team, instance);
   }

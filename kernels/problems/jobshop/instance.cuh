@@ -10,7 +10,6 @@
 
 using Index = INDEX_TYPE;
 using Time = TIME_TYPE;
-using Length = LENGTH_TYPE;  // Of a path, as it is stored.
 
 constexpr int NONE = 0;
 
@@ -49,6 +48,16 @@ struct Instance {
 struct alignas(8) Solution {
   Index sequence[SLOTS];
 };
+
+// Notes each operation's slot.
+DEVICE void find_slots(const Team& team, const Instance& instance, const Solution& solution,
+                       Index* slot_of) {
+  team.for_each(instance.slots, [&](int slot) {
+    if (solution.sequence[slot] != NONE || slot == 0) {
+      slot_of[solution.sequence[slot]] = slot;
+    }
+  });
+}
 
 // Lists the operations at which jobs begin, reading in a direction, and returns their number.
 template <typename Entry>

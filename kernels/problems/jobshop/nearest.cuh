@@ -24,11 +24,7 @@ class Nearest {
 
   DEVICE int distance(const Team& team, const Instance& instance, const Optima& optima,
                       const Solution& solution) {
-    team.for_each(instance.slots, [&](int slot) {
-      if (solution.sequence[slot] != NONE || slot == 0) {
-        slot_of[solution.sequence[slot]] = slot;
-      }
-    });
+    find_slots(team, instance, solution, slot_of);
     bool has_changed = free_distance < 0;
     int own = 0;
     team.for_each(optima.words, [&](int word) {

@@ -1,5 +1,5 @@
 // A schedule in which only some operations have their place on their machines, with its heads and
-// tails. It is used rarely, so it lives in global memory. A lane owns a job.
+// tails. A lane owns a job.
 #pragma once
 #include "problems/jobshop/instance.cuh"
 

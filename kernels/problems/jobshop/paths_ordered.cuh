@@ -5,7 +5,7 @@
 
 struct LongestPaths {
   // The longest path from the schedule's start (or end) to an operation, its own time included.
-  Length reach[2][SLOTS];
+  Time reach[2][SLOTS];
 
   void compute(const Team&, const Instance& instance, const Solution& solution) {
     for (int slot = 0; slot < instance.slots; ++slot) {
@@ -116,7 +116,7 @@ struct LongestPaths {
 
   DEVICE void settle(int direction, int operation) {
     const Node& node = nodes[direction][operation];
-    Length* known = reach[direction];
+    Time* known = reach[direction];
     known[operation] = larger(known[node.job_before], known[node.machine_before]) + node.duration;
   }
 

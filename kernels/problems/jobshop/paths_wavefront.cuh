@@ -7,6 +7,8 @@
 #include "problems/jobshop/instance.cuh"
 
 struct LongestPaths {
+  using Length = LENGTH_TYPE;  // As narrow as the instance allows, to save shared memory.
+
   // The longest path from the schedule's start (or end) to an operation, its own time included.
   Length reach[2][SLOTS];
 

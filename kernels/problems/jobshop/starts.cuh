@@ -168,8 +168,6 @@ struct Builder {
   Dispatcher dispatcher;
 };
 
-EXPORT_SIZE(Instance)
-
 KERNEL(build_schedules, Builder, const Instance* instance, const int* job_of, Rule rule,
        uint64 seed, int64 first, Solution* schedules) {
   for_each_team<Builder>(grid, [&](const Team& team, Builder& builder) {

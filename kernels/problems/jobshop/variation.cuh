@@ -7,11 +7,7 @@
 class Ruler {
  public:
   DEVICE void measure_from(const Team& team, const Instance& instance, const Solution& origin) {
-    team.for_each(instance.slots, [&](int slot) {
-      if (origin.sequence[slot] != NONE) {
-        origin_slot[origin.sequence[slot]] = slot;
-      }
-    });
+    find_slots(team, instance, origin, origin_slot);
   }
 
   DEVICE int64 distance(const Team& team, const Instance& instance, const Solution& other) {

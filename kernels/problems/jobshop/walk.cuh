@@ -132,17 +132,15 @@ class Walk {
     };
     int last_machine = team.arg_min(instance.machines, lot).index;
     auto begins_block = [&](int slot) {
-      int operation = graph.at(slot);
-      Time start = graph.reach(FORWARD, operation) - instance.duration[operation];
-      bool by_job = graph.job_ready(instance, FORWARD, operation) == start;
-      bool by_machine = graph.reach(FORWARD, graph.at(slot - 1)) == start;
-      return (start == 0) | !by_machine | (by_job & (salt >> slot % 32 & 1));
+      Time by_job = graph.job_ready(instance, FORWARD, graph.at(slot));
+      Time by_machine = graph.reach(FORWARD, graph.at(slot - 1));
+      return (by_machine == 0) | (by_job + Time(salt >> slot % 32 & 1) > by_machine);
     };
     int count = 0;
     for (int last = instance.first_slot(last_machine, BACKWARD);;) {
       // A machine's first operation begins a block, so what lies before it does not matter.
       int first = last - team.find_first(last, [&](int i) { return begins_block(last - i); });
-      if (team.lane == 0) {
+      if (team.lane == 0) {  // The barriers of `find_first` and of `once` below enclose this.
         blocks[count] = Block{Index(first), Index(last)};
       }
       count += first < last;

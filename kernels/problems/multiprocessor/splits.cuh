@@ -53,6 +53,7 @@ class alignas(8) Splits {
       for (int j = i == 0; larger(nearest, enough) <= own.value && j < highs; ++j) {
         if (int64 value = larger(magnitude(low[i] - high[j]), enough); value <= own.value) {
           int combination = j << low_bits | i;
+          static_assert(DEPTH <= 16, "a lot and a combination share an int");
           int lot = scramble(combination ^ salt) >> 17;
           own = smaller(own, Ranked<int64>{value, lot << DEPTH | combination});
         }

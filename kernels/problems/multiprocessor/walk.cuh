@@ -20,10 +20,6 @@ struct Exchange {
 
 constexpr int64 FORBIDDEN = -1;
 
-DEVICE int64 magnitude(int64 value) {
-  return value < 0 ? -value : value;
-}
-
 class Walk {
   static constexpr int group = 32;  // Each so many processors remember their two extremes.
   static constexpr int journal_length = 64 + GENES / 16;

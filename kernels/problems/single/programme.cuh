@@ -30,8 +30,8 @@ class Programme {
     });
   }
 
-  // Considers the moves between position k and those below `limit`, and says how many it could not
-  // rule out at once. Without earliness, a job that is on time gains nothing by coming sooner, and
+  // Considers the moves between position k and those below `limit`, and says how many it valued
+  // or bounded. Without earliness, a job that is on time gains nothing by coming sooner, and
   // the jobs before it gain more if it stays out of the move.
   DEVICE int settle(const Team& team, int k, int limit) {
     Ranked<Amount> best{least[k], NO_MOVE};

@@ -2,8 +2,6 @@
 #pragma once
 #include "problems/vector/instance.cuh"
 
-EXPORT_SIZE(Instance)
-
 KERNEL(assess, NoWorkspace, const Instance* instance, const Solution* solutions, Score* scores) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     team.once([&] { scores[team.index] = instance->score(solutions[team.index]); });

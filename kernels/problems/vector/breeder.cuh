@@ -20,11 +20,7 @@ class Breeder {
       Stream own = stream;
       instance.cross<Crossover::CROSSOVER, Pattern::PATTERN>(first, second, own, child, spare);
     });
-    auto differs = [&](const Solution& parent) {
-      return team.sum(Solution::parts, [&](int part) { return child.difference(parent, part); }) >
-             0;
-    };
-    if (!differs(first) || !differs(second)) {
+    if (hamming(team, child, first) == 0 || hamming(team, child, second) == 0) {
       Stream own = random.stream();
       team.once([&] {
         for (int count = 2 + own.below(1 + GENES / 10); count > 0; --count) {

@@ -45,9 +45,13 @@ struct Instance {
   }
 
   // A problem without a violation is repaired always.
+  DEVICE static bool is_mended(double violation) {
+    return HAS_REPAIR && (!CONSTRAINED || violation > 0);
+  }
+
   template <typename Source>
   DEVICE bool needs_mending(const Source& source) const {
-    return HAS_REPAIR && (!CONSTRAINED || violation(source) > 0);
+    return HAS_REPAIR && is_mended(violation(source));
   }
 
   DEVICE void mend(Solution& solution, int moved = -1) const {
@@ -125,9 +129,8 @@ struct Instance {
   // Reports a change that is not the difference of two values.
   template <typename T>
   DEVICE void check_change(Faults::Kind what, Move move, T change, T before, T after) const {
-    auto size = [](T value) { return value < 0 ? -value : value; };
-    T tolerance = is_floating<T> ? T(1e-7 * (1 + size(before) + size(after))) : 0;
-    if (after - after == 0 && !(size(after - before - change) <= tolerance)) {
+    T tolerance = is_floating<T> ? T(1e-7 * (1 + magnitude(before) + magnitude(after))) : 0;
+    if (after - after == 0 && !(magnitude(after - before - change) <= tolerance)) {
       model._faults->report(what, move.from, move.to, 0, change, after - before);
     }
   }

@@ -36,14 +36,17 @@ struct SharedWork {
     }
   }
 
-  // Gives `.index` and `.value`. It must be called with a positive count.
+  // Gives `.index` and `.value`, with NaN last. It must be called with a positive count.
   template <typename Function>
   DEVICE auto least(int count, Function function) const {
-    using Number = decltype(+function(0));
-    _team.barrier();
-    Ranked<Number> best{0, -1};
-    auto prefer = [](auto a, auto b) { return a.index < 0 || (b.index >= 0 && b < a) ? b : a; };
-    _team.for_each(count, [&](int k) { best = prefer(best, Ranked<Number>{function(k), k}); });
+    using Entry = Ranked<decltype(+function(0))>;
+    auto prefer = [](Entry a, Entry b) {
+      bool has_one_nan =
+          a.index >= 0 && b.index >= 0 && (a.value != a.value) != (b.value != b.value);
+      return has_one_nan ? (a.value != a.value ? b : a) : a.or_less(b);
+    };
+    Entry best{0, -1};
+    _team.for_each(count, [&](int k) { best = prefer(best, Entry{function(k), k}); });
     return _team.reduce(best, prefer);
   }
 };

@@ -98,7 +98,7 @@ class Walk {
     int previous = gene(move.from);
     team.once([&] {
       double violation = violation_after(instance, move);
-      mends = is_mended(violation);
+      mends = Instance::is_mended(violation);
       if (!mends) {
         state.score = instance.score(objective_after(instance, move), violation);
       }
@@ -187,7 +187,7 @@ class Walk {
         visit(placing(j, gene(j)));
       }
       // Otherwise a move of a gene that the repair changed could lead straight back.
-      if (HAS_REPAIR && is_mended(violation_after(instance, move))) {
+      if (HAS_REPAIR && Instance::is_mended(violation_after(instance, move))) {
         Solution neighbor = mended(instance, move);
         for (int k = 0; k < GENES; ++k) {
           if (neighbor.get(k) != gene(k)) {
@@ -252,7 +252,7 @@ class Walk {
       }
       state.score = is_known ? instance.score(before + change, 0) : instance.score(state.solution);
     });
-    if (HAS_REPAIR && is_mended(state.score.violation)) {
+    if (HAS_REPAIR && Instance::is_mended(state.score.violation)) {
       rebuild(team, instance);
     }
   }
@@ -271,10 +271,6 @@ class Walk {
     return placing(smaller(first, second), larger(first, second));
   }
 
-  DEVICE static bool is_mended(double violation) {
-    return HAS_REPAIR && (!CONSTRAINED || violation > 0);
-  }
-
   DEVICE Solution mended(const Instance& instance, Move move) const {
     Solution neighbor = state.solution;
     Neighbors::apply(neighbor, move);
@@ -285,7 +281,7 @@ class Walk {
   // A repair may undo the move, which then leads nowhere.
   DEVICE Score score_after(const Instance& instance, Move move, bool& is_undone) {
     double violation = violation_after(instance, move);
-    if (is_mended(violation)) {
+    if (Instance::is_mended(violation)) {
       Solution neighbor = mended(instance, move);
       is_undone = are_alike(neighbor, state.solution);
       return instance.score(neighbor);

@@ -16,9 +16,7 @@ struct Strategy {
   static constexpr int slots = (CORE + 2 + 2 * 15) / 16 * 16;  // A lane may read past the last.
   static constexpr int seen_bits = 1 << 15;
 
-  struct Settings {
-    int64 unused;
-  };
+  using Settings = NoSettings;
 
   // The core's packed items come first, and then the others. NO_ITEM is at each end.
   struct Memory {
@@ -127,7 +125,7 @@ struct Strategy {
     auto distance = [&](int i) {
       uint64 lot = noise.peek(2 * i + 1);
       double reduced = instance.reduced_profit[item_at(i)];
-      double size = (reduced < 0 ? -reduced : reduced) + 1e-3 * instance.profit(item_at(i));
+      double size = magnitude(reduced) + 1e-3 * instance.profit(item_at(i));
       double nearness = (reduced > 0) == solution.get(item_at(i)) ? 1 : 0.3;
       return lot % 128 == 0 ? 0 : order_of(size * nearness * (600 + (lot >> 32) % 1024));
     };

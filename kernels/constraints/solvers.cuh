@@ -1,6 +1,7 @@
 // Tree search on islands. A host thread owns an island, whose members are its elite schedules.
 // An iteration ends at a fail, and a step is one node.
 #pragma once
+#include "constraints/guided.cuh"
 #include "constraints/proof.cuh"
 
 // While a proof goes on, the guided search gets one node for so many of the proof's.
@@ -102,8 +103,7 @@ KERNEL(search_trees, Bench, Population population, Solvers solvers, int64 end, i
 }
 
 // Ends a round by telling each island what the whole run knows.
-KERNEL(share_knowledge, NoWorkspace, Population population, Solvers solvers, int64 best,
-       int64 bound) {
+KERNEL(share_knowledge, NoWorkspace, Population, Solvers solvers, int64 best, int64 bound) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     Knowledge& known = solvers.knowledge[team.index];
     known.best = best;
