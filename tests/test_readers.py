@@ -84,6 +84,8 @@ def test_the_user_is_told_how_a_table_was_read(capsys):
 def test_another_code_page_can_be_named():
     content = "job,machine,time\nA,Пила,3\n".encode("cp1251")
     assert read(content, encoding="cp1251").jobs == [[("Пила", 3)]]
+    assert read(content, encoding="cp1251")._warnings == ()
+    assert "If 'Ïèëà' is garbled" in read(content)._warnings[0]
 
 
 @pytest.mark.parametrize("word", ["1200", "+1200", "1200.0", "1200,00", "1.2e3", "1 200", "1'200"])

@@ -34,6 +34,7 @@ _STRING_OR_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|\xa0""")
 class Text:
     path: Path
     content: str  # With every line end as "\n".
+    is_guessed: bool = False  # Whether it was taken for Windows-1252, for want of anything else.
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}" if line else f"{self.path}: {cause}")
@@ -90,15 +91,18 @@ def read_text(path: str | Path, encoding: str | None = None, largest: int = LARG
     for signature, kind in _NOT_TEXT.items():
         if raw.startswith(signature):
             raise InputError(f"{path}: this is not text but {kind}")
-    content = _decode(path, raw, encoding).translate(_INVISIBLE).rstrip("\0")
+    content, used = _decode(path, raw, encoding)
+    content = content.translate(_INVISIBLE).rstrip("\0")
     if "\0" in content:
         raise InputError(f"{path}: this is not a text file")
     if not content.strip():
         raise InputError(f"{path}: the file is empty")
-    return Text(path, unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", content)))
+    content = unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", content))
+    return Text(path, content, is_guessed=not encoding and not used.startswith("utf"))
 
 
-def _decode(path: Path, raw: bytes, chosen: str | None) -> str:
+def _decode(path: Path, raw: bytes, chosen: str | None) -> tuple[str, str]:
+    """The text, and the encoding that it was read in."""
     marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
     if marked or chosen:
         encodings = marked[:1] or [str(chosen)]
@@ -110,7 +114,7 @@ def _decode(path: Path, raw: bytes, chosen: str | None) -> str:
         encodings = ["utf-8"]
     for encoding in encodings:
         try:
-            return raw.decode(encoding)
+            return raw.decode(encoding), encoding
         except UnicodeDecodeError as error:
             line = 1 + raw[: error.start].decode(encoding, "ignore").count("\n")
         except LookupError:

@@ -2,6 +2,7 @@
 
 import abc
 import dataclasses
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,7 +74,15 @@ class FileKind(Kind):
             names = f", nor one of {self.rebuilt_names}" if self.rebuilt_names else ""
             raise InputError(f"{source}: no such file{names}")
         text = read_text(source, own.pop("encoding"), self.largest_file)
-        return self.read_all(text, **own)
+        problems = self.read_all(text, **own)
+        if text.is_guessed and (word := re.search(r"[^\x00-\x7f\xa0]\w*", text.content)):
+            problems = list(problems)
+            for problem in problems:
+                problem._warnings += (
+                    f"{source} is not Unicode, and was read as Windows-1252. If {brief(word[0])} is"
+                    " garbled, name the code page, as in --set problem.encoding=cp1251",
+                )
+        return problems
 
     def samples(self) -> list[BaseProblem]:
         return [self.generate(recipe, 1) for recipe in self.sample_recipes]
