@@ -175,3 +175,11 @@ def test_the_memetic_search_takes_a_vectors_moves():
     problem = gs.generate("jobshop", jobs=8, machines=8, seed=1)
     result = gs.solve(problem, gs.Memetic(neighborhood="insert"), iterations=2, population=2)
     assert problem.evaluate(result.solution) == result.objective
+
+
+@pytest.mark.parametrize(
+    ("routing", "longest"), [("random", 8), ("workflow", 23), ("flowshop", 28)]
+)
+def test_the_tenure_grows_as_jobs_share_their_stages(routing, longest):
+    shop = gs.generate("jobshop", jobs=50, machines=20, routing=routing, seed=1)
+    assert gs.Tabu()._resolve(shop._encoding).tenure == (3, longest)

@@ -35,9 +35,11 @@ class ShopEncoding(Encoding):
         self.wide = machines > 32  # The wavefront gives each machine two lanes.
         self.packed = np.dtype((index, (slot_capacity,)))
         effort = (operations + 200) / 600
+        # Where jobs share their stages, blocks are long, and a search needs a longer memory.
+        longest = 8 + round(20 * shop.staging())
         self.neighborhoods = {
             name: Neighborhood(4 * operations, effort, tenure, patience=2000, subsets=1, slices=4)
-            for name, tenure in (("n7", (3, 8)), ("n5", (8, 14)), ("n1", (8, 14)))
+            for name, tenure in (("n7", (3, longest)), ("n5", (8, 14)), ("n1", (8, 14)))
         }
 
         by_machine = np.lexsort((shop.step, shop.machine))

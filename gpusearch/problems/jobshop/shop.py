@@ -50,6 +50,19 @@ class Shop:
     def step(self) -> NDArray[np.int64]:
         return np.arange(len(self.job)) - self.offsets[self.job]
 
+    def staging(self) -> float:
+        """How much of an operation's place in its job its machine explains, beyond chance.
+
+        It is about 0 for random routings, 3/4 for a workflow shop, and 1 for a flow shop.
+        """
+        place = (self.step + 0.5) / np.diff(self.offsets)[self.job]
+        means = np.bincount(self.machine, place) / np.bincount(self.machine)
+        freedom = len(place) - len(means)
+        if freedom == 0 or np.ptp(place) == 0:
+            return 0
+        within = np.square(place - means[self.machine]).sum() / freedom
+        return max(float(1 - within / place.var(ddof=1)), 0)
+
     def by_job(self, values: NDArray[np.int64]) -> list[list[int]]:
         return [part.tolist() for part in np.split(values, self.offsets[1:-1])]
 
