@@ -246,7 +246,7 @@ def test_a_greedy_move_is_the_best_of_all_pairs_that_are_not_tabu(method):
 
 
 def test_a_random_move_ends_the_circling_of_a_fixed_list():
-    problem = gs.generate("multiprocessor", tasks=5000, processors=250, seed=1)
+    problem = gs.generate("multiprocessor", tasks=9000, processors=450, seed=1)
     sizes = {"iterations": 30_000, "population": 1, "seed": 1}
     assert gs.solve(problem, gs.Thesen(access="fixed", length=9), **sizes).optimal
     never = gs.Thesen(access="fixed", length=9, random_after=10**9)

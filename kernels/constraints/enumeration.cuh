@@ -38,7 +38,7 @@ struct Lister {
   // The pairs with the least room come first, so that dead ends show early.
   Pair tightest(const Instance& instance) const {
     return tree.least_open_pair(
-        instance, [&](int first, int second) { return tree.store.room(first, second); });
+        instance, [&](int first, int second) { return tree.store.best_slack(first, second); });
   }
 };
 

@@ -111,7 +111,7 @@ class Proof {
   // How much room a pair has either way, for its size.
   DEVICE float looseness(int first, int second) const {
     const Store& store = tree.store;
-    return float(store.room(first, second) + 1) /
+    return float(store.best_slack(first, second) + 1) /
            float(smaller(store.duration[first], store.duration[second]) + 1);
   }
 

@@ -132,7 +132,7 @@ class Store {
   }
 
   // The slack of a pair in its better order.
-  DEVICE Time room(int first, int second) const {
+  DEVICE Time best_slack(int first, int second) const {
     return larger(slack(first, second), slack(second, first));
   }
 

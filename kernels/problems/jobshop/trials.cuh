@@ -25,14 +25,14 @@ KERNEL(run_trials, Watched, Population population, Searchers searchers, const Op
     if (trial.is_done) {
       return;
     }
-    auto run = [&](Turn& turn, Trajectory& trajectory) {
+    auto run = [&](Turn& turn, Trajectory& trajectory, Strategy::Memory& memory) {
       auto measure = [&] {
         return watched.nearest.distance(team, turn.instance, *optima, turn.walk.solution());
       };
       watched.nearest.forget(team);
       int distance = measure();
       while (distance > 0 && turn.step < end) {
-        trajectory.strategy.step(turn, searchers.settings, watched.hot.memory);
+        trajectory.strategy.step(turn, searchers.settings, memory);
         searchers.keep_if_best(turn, turn.step);
         int next = measure();
         int gradient = 1 + next - distance;
