@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import gpusearch as gs
+from gpusearch.log.summary import read_summary
 from gpusearch.run import history
 from tests.support import ROOT, command, logged_outcome, outcome, small_shop
 
@@ -57,6 +58,17 @@ def test_the_documented_layout_is_the_real_one():
         file.visit(names.append)
     for name in names:
         assert "raw/" in name or name.rpartition("/")[2] in documented
+
+
+def test_the_summary_repeats_what_the_rest_of_the_log_holds():
+    logged_run()
+    run, stored = gs.load("run.h5"), read_summary(Path("run.h5"))
+    with h5py.File("run.h5", "r+") as file:
+        del file["summary"]
+    np.testing.assert_equal(vars(read_summary(Path("run.h5"))), vars(stored))
+    assert stored.result | {"solution": run.result.solution} == run.result.to_dict()
+    assert stored.improvements["objective"].tolist() == run.improvements["objective"].tolist()
+    assert stored.phases["search"] == run.history["search_seconds"][-1].mean()
 
 
 def test_loading_needs_no_gpu_compiler_or_mpi():

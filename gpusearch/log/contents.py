@@ -1,5 +1,6 @@
 """Everything that a log holds."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -27,3 +28,15 @@ class Contents:
     fingerprint: str  # Of the code that can read the raw state.
     state: Mapping[str, NDArray[Any]]  # Empty if it is in shards.
     shards: list[tuple[str, range]]  # Each one's path from the log's folder, and its islands.
+
+    @functools.cached_property
+    def about(self) -> dict[str, Any]:
+        """The instance, without its data."""
+        problem = self.result._problem
+        return {
+            "problem": problem._kind,
+            "name": problem.name,
+            "best_known": problem._best_known,
+            "maximize": problem.maximize,
+            "identity": problem._full_identity(),
+        }

@@ -1,4 +1,7 @@
-"""The little of a log that a table of many runs needs. It is read without the instance."""
+"""The little of a log that a table of many runs needs.
+
+Opening a dataset is most of the cost of reading it, so a log repeats all this in a single one.
+"""
 
 import json
 from dataclasses import dataclass
@@ -8,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.log.contents import FORMAT
-from gpusearch.log.reader import read_part
+from gpusearch.log.contents import FORMAT, Contents
+from gpusearch.log.reader import read_log, read_part
 from gpusearch.run.stopwatch import PHASES
 
 
@@ -28,27 +31,37 @@ class Summary:
         return self.result["stop_reason"] not in (None, "signal")
 
 
+def summarise(contents: Contents) -> dict[str, Any]:
+    """The fields of a `Summary`, as JSON holds them."""
+    result, history = contents.result.to_dict(), contents.history
+    del result["solution"]
+    feasible = history.improvements[history.improvements["violation"] == 0]
+    kept = ("iteration", "seconds", "evaluations", "objective")
+    return {
+        "result": result,
+        "about": contents.about,
+        "settings": contents.settings,
+        "segments": contents.segments,
+        "improvements": {name: feasible[name].tolist() for name in kept},
+        "phases": {name: float(history.cells[f"{name}_seconds"][-1].mean()) for name in PHASES},
+    }
+
+
 def read_summary(path: Path) -> Summary:
     def extract(file: Any) -> Summary:
-        texts = ("result", "instance/about", "settings", "segments")
-        result, about, settings, segments = (json.loads(_read(file, name)[0]) for name in texts)
-        del result["solution"]
-        is_feasible = _read(file, "improvements/violation") == 0
-        improvements = {
-            name: _read(file, f"improvements/{name}")[is_feasible]
-            for name in ("iteration", "seconds", "evaluations", "objective")
-        }
-        phases = {name: float(_read(file, f"history/{name}_seconds")[-1].mean()) for name in PHASES}
-        return Summary(path, result, about, settings, segments, improvements, phases)
+        is_stored = "summary" in file
+        fields = json.loads(_text(file, "summary")) if is_stored else summarise(read_log(path))
+        columns = {name: np.array(column) for name, column in fields.pop("improvements").items()}
+        return Summary(path, improvements=columns, **fields)
 
     return read_part(path, FORMAT, extract)
 
 
-def _read(file: Any, name: str) -> NDArray[Any]:
+def _text(file: Any, name: str) -> bytes:
     """Through h5py's lower level, which for a small dataset is several times quicker."""
     from h5py import h5d, h5s
 
     dataset = h5d.open(file.id, name.encode())
     array = np.empty(dataset.shape, dataset.dtype)
     dataset.read(h5s.ALL, h5s.ALL, array)
-    return array
+    return bytes(array[0])

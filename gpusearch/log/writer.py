@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.log.contents import FORMAT, FORMAT_VERSION, Contents
+from gpusearch.log.summary import summarise
 
 
 def log_bytes(contents: Contents) -> memoryview:
@@ -27,14 +28,13 @@ def log_bytes(contents: Contents) -> memoryview:
             for path, islands in contents.shards
         ],
     }
-    instance = {"problem": problem._kind, "name": problem.name, "best_known": problem._best_known}
-    instance |= {"maximize": problem.maximize, "identity": problem._full_identity()}
     return hdf5_bytes(
         {
+            "summary": _json(summarise(contents)),
             "result": _json(result.to_dict()),
             "settings": _json(contents.settings),
             "segments": _json(contents.segments),
-            "instance/about": _json(instance),
+            "instance/about": _json(contents.about),
             **{f"instance/data/{name}": array for name, array in problem._arrays().items()},
             "elites": result._elite_genotypes,
             "starts": contents.starts,
