@@ -68,6 +68,7 @@ def scratch_folder(tmp_path, monkeypatch, request):
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
     monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # Idle ones spin as each new process starts.
     # Compiling is most of the tests' time.
     if not (THOROUGH or request.node.get_closest_marker("optimised")):
         monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-Og")

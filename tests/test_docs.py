@@ -1,6 +1,10 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -28,3 +32,22 @@ def test_examples_and_links(page):
         linked = page.parent / target if target else page
         assert linked.exists()
         assert not anchor or anchor in anchors(linked)
+
+
+def test_the_commands_of_the_readme(monkeypatch):
+    """As they are written, but with small budgets."""
+    commands = re.search(r"(?s)## Use\s+```sh\n(.*?)```", (ROOT / "README.md").read_text())[1]
+    study = (ROOT / "experiments/scaling.toml").read_text()
+    Path("experiments").mkdir()
+    Path("experiments/scaling.toml").write_text(
+        re.sub(r"(?m)^seeds = \d+", "seeds = 1", study).replace("_000", "")
+    )
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    script = re.sub(r"--time \d+", "--time 0.1", commands).replace(" && ", "\n")
+    run = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=240)
+    assert run.returncode == 0, run.stderr
+    assert len(Path("schedule.csv").read_text().splitlines()) == 1 + 20 * 10
+    assert Path("gantt.png").exists()
+    assert [len(segment["ranks"]) for segment in gs.load("run.h5").segments] == [2, 1]
+    assert all(gs.load("experiments/scaling.toml")["finished"])
+    assert list(Path("experiments").rglob("*.png"))
