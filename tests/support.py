@@ -8,6 +8,8 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import pytest
+
 import gpusearch as gs
 from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cli.main import run
@@ -18,6 +20,11 @@ ROOT = Path(__file__).parent.parent
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
 # Compiling takes seconds, so by default the tests take a sample of all problems and methods.
 THOROUGH = "GPUSEARCH_THOROUGH" in os.environ
+
+
+def slow(*values, **keywords):
+    """A case that runs only with `-m slow`."""
+    return pytest.param(*values, marks=pytest.mark.slow, **keywords)
 
 
 def small_shop(seed=1):

@@ -196,6 +196,7 @@ def test_the_geometric_model_recovers_a_start_and_a_rate(cutoff):
     assert table["length"].item() == pytest.approx(30, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_prediction_holds_for_real_searchers():
     shop = small_shop()
     target = gs.solve(shop, iterations=20_000, seed=1).objective

@@ -98,6 +98,7 @@ def test_a_trial_is_a_run_of_the_taillard_preset(optima):
     assert trials.costs[0] > 30 > descent >= 0
 
 
+@pytest.mark.slow
 def test_trials_are_the_same_on_an_emulated_gpu(emulate):
     optima = optimal_schedules(gs.generate("jobshop", jobs=5, machines=4, seed=2))
     emulate()

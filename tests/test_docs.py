@@ -1,15 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import gpusearch as gs
-from tests.support import ROOT
+from tests.support import ROOT, command, finish, spawn
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("experiments/*/*.md")]
 
@@ -34,20 +32,19 @@ def test_examples_and_links(page):
         assert not anchor or anchor in anchors(linked)
 
 
-def test_the_commands_of_the_readme(monkeypatch):
+def test_the_commands_of_the_readme(capsys):
     """As they are written, but with small budgets."""
-    commands = re.search(r"(?s)## Use\s+```sh\n(.*?)```", (ROOT / "README.md").read_text())[1]
-    study = (ROOT / "experiments/scaling.toml").read_text()
+    block = re.search(r"(?s)## Use\s+```sh\n(.*?)```", (ROOT / "README.md").read_text())[1]
+    study = (ROOT / "experiments/scaling.toml").read_text().replace("_000", "")
     Path("experiments").mkdir()
-    Path("experiments/scaling.toml").write_text(
-        re.sub(r"(?m)^seeds = \d+", "seeds = 1", study).replace("_000", "")
-    )
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-    script = re.sub(r"--time \d+", "--time 0.1", commands).replace(" && ", "\n")
-    run = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=240)
-    assert run.returncode == 0, run.stderr
+    Path("experiments/scaling.toml").write_text(re.sub(r"seeds = \d+", "seeds = 1", study))
+    for line in re.split(r"\n| && ", re.sub(r"--time \d+", "--time 0.1", block).strip()):
+        prefix, arguments = map(str.split, line.split("gpusearch ", 1))
+        if prefix:
+            prefix[0] = Path(sys.executable).with_name(prefix[0])
+        run = finish(spawn(*arguments, prefix=prefix)) if prefix else command(capsys, *arguments)
+        assert run.status == 0, run.err
     assert len(Path("schedule.csv").read_text().splitlines()) == 1 + 20 * 10
-    assert Path("gantt.png").exists()
+    assert {"gantt.png", "scaling-scaling.png"} <= {path.name for path in Path().iterdir()}
     assert [len(segment["ranks"]) for segment in gs.load("run.h5").segments] == [2, 1]
     assert all(gs.load("experiments/scaling.toml")["finished"])
-    assert list(Path("experiments").rglob("*.png"))

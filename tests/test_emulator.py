@@ -24,6 +24,7 @@ extern "C" __global__ void diverge(int64*) {
 """
 
 
+@pytest.mark.slow
 def test_a_removed_barrier_is_caught(emulate):
     def remove_barrier(source):
         pattern = (

@@ -16,6 +16,8 @@ from tests.emulator import cupy
 from tests.support import THOROUGH, logged_outcome, logged_state, outcome
 
 SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
+# The defaults of these are built as users get them. They have the vectorised loops.
+OPTIMISED = ("jobshop", "tardiness", "knapsack", "trap", "qap")
 TOUR, BALANCE = examples.tour(), examples.balance()
 
 
@@ -88,7 +90,7 @@ def over(trials, on_gpu=False):
             problem,
             method,
             id=f"{problem.name}-{name}",
-            marks=[pytest.mark.optimised] * is_first(problem, name)
+            marks=[pytest.mark.optimised] * (is_first(problem, name) and problem._kind in OPTIMISED)
             + [pytest.mark.slow] * is_slow(problem, name, method, on_gpu),
         )
         for problem, name, method in trials
@@ -106,7 +108,7 @@ def is_slow(problem, name, method, on_gpu):
 
 
 def is_first(problem, name):
-    """Whether users would run this first. Only such kernels are built as users get them."""
+    """Whether users would run this first."""
     return name == problem._default_method and any(problem is small for small, *_ in SAMPLES)
 
 

@@ -21,7 +21,9 @@ EXPECTED = {
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_a_brief_run(path, capsys):
+def test_a_brief_run(path, capsys, monkeypatch):
+    if path.stem in ("bisection", "frequencies"):  # Checking their moves takes too long with -Og.
+        monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")
     assert not re.search(r"from gpusearch|import gpusearch\.|\._[a-z]", path.read_text())
     runpy.run_path(path)["main"](brief=True)
     pattern, least, most = EXPECTED[path.stem]

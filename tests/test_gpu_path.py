@@ -48,6 +48,7 @@ def test_a_third_of_the_lanes_are_busy_and_accesses_coalesce(name):
     assert shares["coalesced"] >= 0.75
 
 
+@pytest.mark.slow
 def test_the_profile_sees_idle_lanes_and_scattered_accesses():
     """The steady-state GA has one lane make each child, and long children are made in place."""
     steady = report.Case(gs.read("onemax", 4000), gs.GA(replacement="worst"), 32, 3)

@@ -13,7 +13,7 @@ from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.cuda import CudaBackend
 from gpusearch.backends.source import Program
 from tests import reference
-from tests.support import ROOT, THOROUGH
+from tests.support import ROOT, THOROUGH, slow
 
 HEADER = str(ROOT / "tests/kernels/jobshop_steps.cuh")
 OFFER = np.dtype([(name, np.int64) for name in ("from", "to", "value", "after", "undone")])
@@ -109,7 +109,7 @@ def test_the_wavefront_with_zero_durations_and_revisits(emulate, exact):
     check()
 
 
-@pytest.mark.parametrize("neighborhood", ["n1", "n5", "n7"])
+@pytest.mark.parametrize("neighborhood", [slow("n1"), "n5", "n7"])
 def test_neighborhoods_are_the_published_ones(neighborhood):
     """N7 may leave out only a move that Balas and Vazacopoulos cannot show to be safe."""
     offered = 0

@@ -11,7 +11,7 @@ from scipy import optimize
 
 import gpusearch as gs
 from gpusearch.methods.base import Stage
-from tests.support import begin, command
+from tests.support import begin, command, slow
 
 LAST = "1\n3 2 9\n5 4 6\n2 3 4\n3 1 4\n5 4\n"
 FIRST = "2 3\n5 4 6\n5 4\n2 3 4\n3 1 4\n9\n"
@@ -128,7 +128,7 @@ def test_odd_instances_are_solved_and_the_bound_holds(method):
         assert result.objective == optimum(problem) <= problem.bound
 
 
-@pytest.mark.parametrize("method", ["ga", "gene-pool", "anneal", "tabu"])
+@pytest.mark.parametrize("method", ["ga", slow("gene-pool"), slow("anneal"), "tabu"])
 def test_the_repair_serves_the_general_methods(method):
     weights = [[0, 9, 0, 0, 0, 0, 0, 0], [3, 1, 0, 5, 4, 6, 2, 30], [2, 1, 0, 6, 5, 3, 7, 1]]
     problem = gs.Knapsack([4, 50, 1, 9, 7, 8, 6, 99], weights, [0, 11, 12])

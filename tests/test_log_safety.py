@@ -15,13 +15,13 @@ import pytest
 
 import gpusearch as gs
 from gpusearch.log import lease
-from tests.support import command, finish, outcome, small_shop, spawn, wait_for_progress
+from tests.support import command, finish, outcome, slow, small_shop, spawn, wait_for_progress
 
 ENDLESS = ["solve", "jobshop", "ta01", "--iterations", 10**9, "--seed", 1, "--log", "run.h5"]
 ENDLESS += ["--population", 4, "--json", "--set", "checkpoint.seconds=0"]
 
 
-@pytest.mark.parametrize("shard_megabytes", [0, 16])
+@pytest.mark.parametrize("shard_megabytes", [0, slow(16)])
 def test_kills_at_random_moments_lose_nothing(shard_megabytes):
     moments, reached = random.Random(1), 0
     arguments = [*ENDLESS, "--set", f"checkpoint.shard_megabytes={shard_megabytes}"]

@@ -23,6 +23,7 @@ from tests.support import (
     logged_outcome,
     logged_state,
     outcome,
+    slow,
     small_shop,
     spawn,
     wait_for_progress,
@@ -86,7 +87,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("ranks", [pytest.param(2, marks=pytest.mark.slow), 3])
+@pytest.mark.parametrize("ranks", [slow(2), 3])
 def test_the_number_of_ranks_changes_nothing(ranks):
     cases = [
         {**case, "migration": {**case["migration"], "interval": 15}, "population": 3, "seed": 5}
@@ -114,7 +115,7 @@ def test_the_number_of_ranks_changes_nothing(ranks):
     assert reasons == {"iterations", "evaluations", "stagnation", "target"}
 
 
-@pytest.mark.parametrize("shard_megabytes", [0, pytest.param(16, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("shard_megabytes", [0, slow(16)])
 def test_resuming_on_other_numbers_of_ranks(shard_megabytes):
     settings = [*SOLVE, "--islands", 5, "--population", 3, "--seed", 1, "--set", "patience=50"]
     settings += ["--set", "migration.interval=100", "--set", "horizon.iterations=900"]
@@ -200,7 +201,7 @@ FAILURES = {
 
 
 @pytest.mark.parametrize("stage", FAILURES)
-@pytest.mark.parametrize("failing", [[1, 2], [0, 1, 2]], ids=str)
+@pytest.mark.parametrize("failing", [[1, 2], slow([0, 1, 2])], ids=str)
 def test_a_failure_is_reported_once_and_ends_the_job(stage, failing):
     run = run_script(3, f"failing = {failing}\n{FAILURES[stage]}")
     cause = "a schedule must have" if stage == "before the search" else "ZeroDivisionError"
@@ -214,7 +215,7 @@ def test_a_failure_is_reported_once_and_ends_the_job(stage, failing):
     [
         (["solve", "jobshop", "absent.txt"], "no such file"),
         (["solve", "jobshop", "ta01", "--tiem", "1"], "--time"),
-        (["solve", "jobshop", "ta01", "--config", "absent.toml"], "absent.toml"),
+        slow(["solve", "jobshop", "ta01", "--config", "absent.toml"], "absent.toml"),
         (["solve", "jobshop", "ta01", "--log", "taken.h5"], "exists"),
         (["resume", "taken.h5"], "not an HDF5 file"),
     ],
@@ -312,29 +313,29 @@ def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
     assert logged_state("gpu.h5") == logged_state("cpu.h5")
 
 
-@pytest.mark.parametrize("slow", [0, pytest.param(1, marks=pytest.mark.slow)])
-def test_in_asynchronous_mode_a_stalled_rank_holds_nobody_up(slow):
+@pytest.mark.parametrize("stalled", [0, slow(1)])
+def test_in_asynchronous_mode_a_stalled_rank_holds_nobody_up(stalled):
     """The slow rank stands still until the other has made all its iterations."""
     results = reports(
         2,
         f"""
         def watch(progress):
-            if rank != {slow} and progress.iterations == 2000:
+            if rank != {stalled} and progress.iterations == 2000:
                 open("done", "w").close()
-            while rank == {slow} and not os.path.exists("done"):
+            while rank == {stalled} and not os.path.exists("done"):
                 time.sleep(0.01)
         migration = dict(asynchronous=True, interval=10)
         report(gs.solve(
             gs.read("jobshop", "ta01"), iterations=2000, islands=4, population=2, callback=watch,
             migration=migration, log="run.h5",
-            checkpoint=dict(seconds=0.01, shard_megabytes={slow}),
+            checkpoint=dict(seconds=0.01, shard_megabytes={stalled}),
         ).to_dict())
         """,
     )
     assert results[0] == results[1]
     assert results[0]["total_iterations"] == 2000 * 8
     migrations = gs.load("run.h5").migrations
-    pooled = (migrations["source"] // 2 != slow) & (migrations["destination"] // 2 == slow)
+    pooled = (migrations["source"] // 2 != stalled) & (migrations["destination"] // 2 == stalled)
     assert migrations["accepted"][pooled].any()
     with pytest.raises(gs.InputError, match="asynchronous"):
         gs.replay("run.h5")

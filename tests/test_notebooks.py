@@ -6,13 +6,23 @@ import pytest
 
 from tests.support import ROOT
 
+# The studies would take minutes with -Og.
+SMALLER = {
+    "seeds = 30": "seeds = 6",
+    "seeds = 2\n": "seeds = 1\n",
+    "= 20_000": "= 4000",
+    "range(20)": "range(6)",
+}
+
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_it_runs_and_shows_tables_and_pictures(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
-    monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")  # They search too much for -Og.
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
+    for cell in notebook.cells:
+        for budget, smaller in SMALLER.items():
+            cell.source = cell.source.replace(budget, smaller)
     nbclient.execute(notebook, timeout=240)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert {"image/png", "text/html"} <= {kind for own in outputs for kind in own.get("data", ())}

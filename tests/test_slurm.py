@@ -98,7 +98,7 @@ def test_a_job_array(cluster):
 
 
 LONG = ["jobshop", "ta01", "--backend", "cpu", "--islands", "2", "--population", "2", "--seed", "1"]
-LONG += ["--iterations", "400000", "--set", "checkpoint.seconds=0.1"]
+LONG += ["--iterations", "400000", "--set", "checkpoint.seconds=0.3"]
 
 
 def test_signal_requeue_resume(cluster):
@@ -107,7 +107,7 @@ def test_signal_requeue_resume(cluster):
     Path("on_cpu.sbatch").write_text(script.replace("--backend cuda", "--backend cpu"))
     job = sbatch(Path("on_cpu.sbatch").absolute(), *LONG, options=["--nodes=2"])
     interrupt_and_await_requeue(job, f"run-{job}.h5")
-    finish(spawn("solve", *LONG, "--log", "whole.h5"))
+    finish(spawn("solve", *LONG, "--set", "checkpoint.seconds=60", "--log", "whole.h5"))
     wait_for_end(job)
     assert logged_outcome(f"run-{job}.h5") == logged_outcome("whole.h5")
     assert len(gs.load(f"run-{job}.h5").segments) == 2
@@ -245,6 +245,7 @@ def submit_study(capsys, name):
     return re.findall(r"job (\d+)", command(capsys, "study", name, "--slurm").out)
 
 
+@pytest.mark.slow
 def test_a_scaling_study_over_nodes_is_an_array_for_each_shape(cluster, capsys):
     more = "iterations = 50\n[scaling]\nnodes = [1, 2]\n[slurm]\nmpi = 'pmi2'\nruns_per_task = 2\n"
     Path("it's 5%.toml").write_text(STUDY + more)

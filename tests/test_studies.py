@@ -11,7 +11,7 @@ import gpusearch as gs
 from gpusearch.studies.file import read_study
 from gpusearch.studies.instances import sources_of
 from gpusearch.studies.plan import plan_study
-from tests.support import ROOT, command, finish, logged_outcome, outcome, spawn, wait_until
+from tests.support import ROOT, command, finish, logged_outcome, outcome, slow, spawn, wait_until
 
 HEAD = 'problem = "jobshop"\ninstances = [{ generate = { jobs = 8, machines = 8 }, seeds = 2 }]\n'
 SIZES = "[settings]\niterations = 30\nislands = 2\npopulation = 2\n"
@@ -56,7 +56,7 @@ def test_started_again_it_makes_only_what_is_new():
     assert (longer["iterations"].tolist(), len(stamps())) == ([31] * 4, 8)
 
 
-@pytest.mark.parametrize("how", ["interrupt", "kill the study", "kill the run"])
+@pytest.mark.parametrize("how", [slow("interrupt"), "kill the study", slow("kill the run")])
 def test_a_run_that_was_cut_short_is_resumed(how):
     sizes = "iterations = 50_000\npopulation = 2\nthreads = 1\ncheckpoint.seconds = 0.02\n"
     write(f'problem = "jobshop"\ninstances = "ta01"\nmethods = "tabu"\n[settings]\n{sizes}')
@@ -192,6 +192,7 @@ def test_a_varied_option_of_the_problem_and_an_edited_instance_get_their_own_log
     assert len({task.log for task in before.tasks + plan(text).tasks}) == 4
 
 
+@pytest.mark.slow
 def test_a_scaling_study(capsys):
     series = "[scaling]\nthreads = [1, 2]\nranks = [1, 2]\nnodes = [2]\nislands = [1, 4]\n"
     text = HEAD.replace("seeds = 2", "seeds = 1") + SIZES + "migration.interval = 10\n" + series

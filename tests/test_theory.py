@@ -8,6 +8,7 @@ import pytest
 import gpusearch as gs
 from experiments import gene_pool_theory as chapter
 from gpusearch import theory
+from tests.support import slow
 
 
 @pytest.mark.parametrize("recombination", chapter.TABLE_1)
@@ -39,9 +40,7 @@ def test_table_2_from_the_markov_chain():
             )
 
 
-@pytest.mark.parametrize(
-    ("population", "loci"), [(5, 1), (11, 16), pytest.param(51, 4, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("population", "loci"), [(5, 1), (11, 16), slow(51, 4)])
 def test_table_2_from_the_kernels(population, loci):
     times = chapter.drift_in_kernels(population, loci, islands=600)
     printed = chapter.TABLE_2[loci][chapter.DRIFT_POPULATIONS.index(population)]

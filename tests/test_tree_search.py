@@ -11,7 +11,7 @@ from gpusearch.methods.base import Stage
 from gpusearch.problems.jobshop import trees
 from gpusearch.run import setup
 from tests import reference
-from tests.support import THOROUGH, begin, command, outcome, small_shop
+from tests.support import THOROUGH, begin, command, outcome, slow, small_shop
 
 EXHAUSTIVE = {
     "sgmpcs": gs.SGMPCS(dives=2),
@@ -51,7 +51,7 @@ def prove_by_hand(problem, method, islands):
     raise AssertionError("the search never ended")
 
 
-@pytest.mark.parametrize("count", [400, pytest.param(2500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [200, slow(2500)])
 def test_tiny_shops_are_proved_as_by_brute_force(count):
     methods = itertools.cycle([*EXHAUSTIVE.values(), gs.Prove(), gs.Prove()])
     for number, jobs in enumerate(tiny_shops(count)):
@@ -59,9 +59,7 @@ def test_tiny_shops_are_proved_as_by_brute_force(count):
         assert prove_by_hand(gs.JobShop(jobs), next(methods), 1 + number % 3) == (best, best), jobs
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(3), pytest.param(range(3, 20), marks=pytest.mark.slow)], ids=str
-)
+@pytest.mark.parametrize("seeds", [range(1), slow(range(1, 20))], ids=str)
 def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared(seeds):
     """These are too large for brute force, but need edge finding and deep trees."""
     for seed in seeds:
@@ -75,6 +73,7 @@ def test_all_searches_prove_the_same_optimum_however_the_tree_is_shared(seeds):
         assert {prove_by_hand(problem, *trial) for trial in trials} == {(best, best)}
 
 
+@pytest.mark.slow
 def test_a_short_trail_changes_nothing_but_the_time(monkeypatch):
     problem, settings = small_shop(), {"islands": 3, "iterations": 10**6, "seed": 1}
     whole = gs.solve(problem, "prove", **settings)
@@ -163,6 +162,7 @@ def test_a_seed_fixes_a_proof_on_any_number_of_threads():
     assert outcome(one) == outcome(three)
 
 
+@pytest.mark.slow
 def test_guidance_beats_restarts_at_equal_fails():
     totals = dict.fromkeys(("sgmpcs", "restart"), 0)
     for seed, name in itertools.product(range(3), totals):

@@ -12,7 +12,7 @@ import gpusearch as gs
 from gpusearch.backends.base import CompileError
 from gpusearch.problems.vector.diagnosis import blame
 from tests import examples
-from tests.support import command, finish, logged_state, outcome, spawn
+from tests.support import command, finish, logged_state, outcome, slow, spawn
 
 SUM = "long long s = 0; for (int k = 0; k < n; ++k) s += x[k]; return s;"
 FIXED = {"seed": 1, "islands": 2, "population": 8}
@@ -157,7 +157,7 @@ def test_nan_ranks_worst_and_is_reported(capsys):
 
 @pytest.mark.parametrize(
     "method",
-    [gs.GA(), gs.GenePool(), gs.GA(replacement="worst", patience=9)],
+    [gs.GA(), slow(gs.GenePool()), slow(gs.GA(replacement="worst", patience=9))],
     ids=["ga", "pool", "steady"],
 )
 def test_a_python_objective_gives_the_same_run_as_cpp(method):

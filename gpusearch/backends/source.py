@@ -12,7 +12,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 KERNELS = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
 
 _INCLUDE = re.compile(r'#include "(?!snippet/)([^"]+)"')
-_SNIPPET = re.compile(r'^#include "snippet/(\w+)"$', re.MULTILINE)
+_SNIPPET = re.compile(r'#include "snippet/(\w+)"')
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The `gpusearch` command: its subcommands, and how errors end it."""
 
+import gc
 import os
 import signal
 import sys
@@ -71,6 +72,7 @@ def _report_usage(message: str, alone: bool) -> None:
 
 
 def main() -> None:
+    gc.freeze()  # Or the collector goes through all that was imported again, and at the exit.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = run(sys.argv[1:])
