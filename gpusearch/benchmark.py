@@ -11,7 +11,8 @@ from gpusearch.registry import METHODS
 
 _random = partial(generate, seed=1)
 
-# How to make each instance, and its method if that is not the default.
+# How to make each instance, and its method if that is not the default. None is proved optimal at
+# once, which would leave nothing to time.
 CASES: list[tuple[Callable[[], BaseProblem], str | None]] = [
     (partial(read, "jobshop", "ta21"), None),
     (partial(read, "jobshop", "ta21"), "tabu"),
@@ -22,8 +23,8 @@ CASES: list[tuple[Callable[[], BaseProblem], str | None]] = [
     (partial(_random, "tardiness", jobs=100), None),
     (partial(_random, "tardiness", jobs=1000), None),
     (partial(_random, "earliness", jobs=100), None),
-    (partial(_random, "multiprocessor", tasks=1000, processors=400), None),
-    (partial(_random, "set-partitioning", rows=200, columns=10_000), None),
+    (partial(_random, "multiprocessor", tasks=1000, processors=400, durations="doubles"), None),
+    (partial(_random, "set-partitioning", rows=200, columns=10_000, cheapest=False), None),
     (partial(_random, "knapsack", items=500, constraints=30), None),
     (partial(_random, "qap", facilities=50), None),
     (partial(read, "flowshop", "ta051"), None),

@@ -161,6 +161,12 @@ def test_every_benchmark_case_suits_its_method():
         assert selftest.suits(METHODS[method or problem._default_method][0], problem)
 
 
+@pytest.mark.slow
+def test_no_benchmark_case_is_over_before_it_can_be_timed():
+    for make, method in benchmark.CASES:
+        assert gs.solve(make(), method, iterations=10, seed=1).stop_reason == "iterations"
+
+
 def test_a_signal_ends_the_whole_benchmark(monkeypatch):
     def interrupted(*arguments, **keywords):
         stop = {"callback": lambda _: os.kill(os.getpid(), signal.SIGINT)}
