@@ -9,7 +9,7 @@ import scipy.sparse
 
 import gpusearch as gs
 from gpusearch import selftest
-from tests.support import outcome
+from tests.support import outcome, slow
 
 
 def matrices(n, seed=1, scale=1):
@@ -94,9 +94,16 @@ CHECKED = {
 }
 
 
-@pytest.mark.parametrize(("problem", "method"), CHECKED.values(), ids=CHECKED)
-def test_a_user_could_have_written_it_and_every_change_is_right(problem, method):
+@pytest.mark.parametrize(
+    "name",
+    [
+        slow(name) if name in ("symmetric-distance", "insertions", "neighbours") else name
+        for name in CHECKED
+    ],
+)
+def test_a_user_could_have_written_it_and_every_change_is_right(name):
     """The checking mode compares each delta, kick and step with the objective in full."""
+    problem, method = CHECKED[name]
     result = gs.solve(as_user(problem, check=True), method, iterations=1500, population=2, seed=1)
     assert problem.evaluate(result.solution) == pytest.approx(result.objective)
 

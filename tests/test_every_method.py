@@ -16,8 +16,8 @@ from tests.emulator import cupy
 from tests.support import THOROUGH, logged_outcome, logged_state, outcome
 
 SAMPLES = [kind.samples() for kind in PROBLEMS.values()]
-# The defaults of these are built as users get them. They have the vectorised loops.
-OPTIMISED = ("jobshop", "tardiness", "knapsack", "trap", "qap")
+# The defaults of these are built as users get them.
+OPTIMISED = ("jobshop", "tardiness", "trap", "flowshop")
 TOUR, BALANCE = examples.tour(), examples.balance()
 
 

@@ -19,7 +19,7 @@ HEADER = str(ROOT / "tests/kernels/jobshop_steps.cuh")
 OFFER = np.dtype([(name, np.int64) for name in ("from", "to", "value", "after", "undone")])
 CPU = CpuBackend(1)
 SEEDS = strategies.integers(0, 2**32)
-VARIANTS = [("n1", False), ("n1", True), ("n5", False), ("n7", False), ("n7", True)]
+VARIANTS = [("n1", False), slow("n1", True), ("n5", False), ("n7", False), ("n7", True)]
 
 
 @functools.cache

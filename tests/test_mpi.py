@@ -170,7 +170,7 @@ def test_a_callback_on_one_rank_stops_all():
     ("number", "whom", "asynchronous"),
     [
         (signal.SIGTERM, slice(1, 2), False),
-        (signal.SIGINT, slice(0, 1), False),
+        slow(signal.SIGINT, slice(0, 1), False),
         (signal.SIGUSR1, slice(None), False),
         (signal.SIGUSR2, slice(1, 2), True),
     ],
@@ -217,7 +217,7 @@ def test_a_failure_is_reported_once_and_ends_the_job(stage, failing):
         (["solve", "jobshop", "ta01", "--tiem", "1"], "--time"),
         slow(["solve", "jobshop", "ta01", "--config", "absent.toml"], "absent.toml"),
         (["solve", "jobshop", "ta01", "--log", "taken.h5"], "exists"),
-        (["resume", "taken.h5"], "not an HDF5 file"),
+        slow(["resume", "taken.h5"], "not an HDF5 file"),
     ],
 )
 def test_bad_input_is_reported_once_with_status_2(arguments, cause):

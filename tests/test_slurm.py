@@ -17,6 +17,7 @@ from tests.support import (
     command,
     finish,
     logged_outcome,
+    slow,
     spawn,
     wait_for_progress,
     wait_until,
@@ -77,7 +78,7 @@ def interrupt_and_await_requeue(job, log):
     [
         ("one_gpu.sbatch", [], 1),
         ("many_nodes.sbatch", [], 4),
-        ("requeue.sbatch", ["--ntasks=4"], 4),
+        slow("requeue.sbatch", ["--ntasks=4"], 4),
     ],
     ids=["one", "gres", "gpus-per-task"],
 )

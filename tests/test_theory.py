@@ -11,7 +11,7 @@ from gpusearch import theory
 from tests.support import slow
 
 
-@pytest.mark.parametrize("recombination", chapter.TABLE_1)
+@pytest.mark.parametrize("recombination", [slow("two-parent"), "gene-pool"])
 def test_table_1(recombination):
     printed = chapter.TABLE_1[recombination]
     exact = chapter.bimodal_in_theory(recombination)
@@ -40,7 +40,7 @@ def test_table_2_from_the_markov_chain():
             )
 
 
-@pytest.mark.parametrize(("population", "loci"), [(5, 1), (11, 16), slow(51, 4)])
+@pytest.mark.parametrize(("population", "loci"), [slow(5, 1), (11, 16), slow(51, 4)])
 def test_table_2_from_the_kernels(population, loci):
     times = chapter.drift_in_kernels(population, loci, islands=600)
     printed = chapter.TABLE_2[loci][chapter.DRIFT_POPULATIONS.index(population)]
