@@ -81,7 +81,7 @@ def check_resumption(path: Path, config: Config) -> Settings:
     """The same for a run that is resumed later."""
     check_outputs(dataclasses.replace(config.group(Files), log=str(path)))
     earlier = read_log(path)
-    settings = Config().update(earlier.settings).settings(earlier.result.method)
+    settings = _logged_settings(earlier)
     _extend(settings.budget, config.group(Budget), earlier.result)
     return settings
 

@@ -1,9 +1,7 @@
 """The parts of a TSPLIB file: `KEY: value` lines, and sections of numbers.
 
-Of the parsers on PyPI, vrplib lacks most kinds of distance, and tsplib95 is no longer kept up.
-
-The parser is our own: `vrplib` fails on about half of the files that we test, and `tsplib95` is not
-maintained.
+The parser is our own. Of those on PyPI, vrplib lacks most kinds of distance and fails on about half
+of the files that we test, and tsplib95 is no longer kept up.
 """
 
 import re
