@@ -7,18 +7,18 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gpusearch import jobs
-from gpusearch.config import Config
 from gpusearch.errors import InputError, brief
-from gpusearch.methods.base import Method, chosen
-from gpusearch.options import from_section
-from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.kind import FileKind
+from gpusearch.methods.base import Method
+from gpusearch.model.problem import BaseProblem
+from gpusearch.problems.common.kind import FileKind
 from gpusearch.registry import find_generator, find_kind
 from gpusearch.result import Result
+from gpusearch.run import jobs
 from gpusearch.run.driver import Callback, Context, Outcome
 from gpusearch.run.report import make_reporter
-from gpusearch.settings import Files, Machine, Start
+from gpusearch.settings.config import Config
+from gpusearch.settings.groups import Files, Machine, Start
+from gpusearch.settings.options import chosen, from_section
 
 
 def read(

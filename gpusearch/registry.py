@@ -1,79 +1,51 @@
-"""Every problem and method, by the name that users type."""
+"""Every problem and method, by the name that users type. Only this joins them to the rest."""
+
+import importlib
 
 from gpusearch.errors import InputError, unknown
-from gpusearch.methods.anneal import Anneal
-from gpusearch.methods.base import Method
-from gpusearch.methods.core import Core
-from gpusearch.methods.critical_event import CriticalEvent
-from gpusearch.methods.dynasearch import Congram, Dynasearch
-from gpusearch.methods.ga import GA
-from gpusearch.methods.gene_pool import GenePool
-from gpusearch.methods.grasp import GRASP
-from gpusearch.methods.iterated import ILS, MultiStart
-from gpusearch.methods.levine import Levine
-from gpusearch.methods.memetic import Memetic
-from gpusearch.methods.resplit import Resplit
-from gpusearch.methods.rule import Rule
-from gpusearch.methods.sgmpcs import CHRONOLOGICAL, LDS, RESTART, SGMPCS, Prove
-from gpusearch.methods.tabu import TAILLARD, Tabu
-from gpusearch.methods.thesen import Thesen
-from gpusearch.methods.wedelin import Wedelin
-from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.flowshop import FLOW_SHOP
-from gpusearch.problems.functions import LANDSCAPE, ONE_MAX, TRAP
-from gpusearch.problems.jobshop import JOB_SHOP
-from gpusearch.problems.kind import FileKind, Kind
-from gpusearch.problems.knapsack import KNAPSACK
-from gpusearch.problems.maxcut import BINARY_QUADRATIC, MAX_CUT
-from gpusearch.problems.multiprocessor import MULTIPROCESSOR
-from gpusearch.problems.partitioning import SET_PARTITIONING
-from gpusearch.problems.qap import QUADRATIC_ASSIGNMENT
-from gpusearch.problems.single import EARLINESS, TARDINESS
-from gpusearch.problems.tsp import SALESMAN
-from gpusearch.problems.vector.problem import Problem
+from gpusearch.methods.base import Algorithm, Listing, Method
+from gpusearch.methods.evolutionary.ga import GA
+from gpusearch.methods.evolutionary.gene_pool import GenePool
+from gpusearch.methods.evolutionary.memetic import Memetic
+from gpusearch.methods.local.anneal import Anneal
+from gpusearch.methods.local.iterated import ILS, MultiStart
+from gpusearch.methods.local.rule import Rule
+from gpusearch.methods.local.tabu import Tabu
+from gpusearch.model.problem import BaseProblem
+from gpusearch.model.user_problem import Problem
+from gpusearch.problems.common.kind import FileKind, Kind, Proof
 
+# In `gpusearch/problems/`, in the order of `gpusearch list`.
+FOLDERS = (
+    "jobshop",
+    "single",
+    "multiprocessor",
+    "partitioning",
+    "knapsack",
+    "qap",
+    "flowshop",
+    "maxcut",
+    "tsp",
+    "functions",
+)
 PROBLEMS: dict[str, Kind] = {
-    "jobshop": JOB_SHOP,
-    "tardiness": TARDINESS,
-    "earliness": EARLINESS,
-    "multiprocessor": MULTIPROCESSOR,
-    "set-partitioning": SET_PARTITIONING,
-    "knapsack": KNAPSACK,
-    "qap": QUADRATIC_ASSIGNMENT,
-    "flowshop": FLOW_SHOP,
-    "maxcut": MAX_CUT,
-    "qubo": BINARY_QUADRATIC,
-    "tsp": SALESMAN,
-    "onemax": ONE_MAX,
-    "trap": TRAP,
-    "nk": LANDSCAPE,
+    kind.problem._kind: kind
+    for folder in FOLDERS
+    for kind in importlib.import_module(f"gpusearch.problems.{folder}").KINDS
 }
-
 # A preset is a method with its parameters set as in a paper.
-METHODS: dict[str, tuple[Method, str]] = {
-    "memetic": (Memetic(), "recombination and local search, on islands that are kept diverse"),
-    "tabu": (Tabu(), "multi-start tabu search"),
-    "taillard": (TAILLARD, "tabu, preset as Taillard's job-shop search in Watson, Whitley & Howe"),
-    "ga": (GA(), "a genetic algorithm on islands, generational or steady-state"),
-    "gene-pool": (GenePool(), "gene-pool recombination"),
-    "anneal": (Anneal(), "simulated annealing, threshold accepting or the noising method"),
-    "ils": (ILS(), "iterated local search"),
-    "multistart": (MultiStart(), "descents from random starts"),
-    "rule": (Rule(), "a local search whose step is your own C++"),
-    "sgmpcs": (SGMPCS(), "Beck's tree search guided by elite schedules, on CPU cores"),
-    "restart": (RESTART, "sgmpcs, preset as randomised restarts without a guide"),
-    "chronological": (CHRONOLOGICAL, "sgmpcs, preset as one depth-first search"),
-    "lds": (LDS, "sgmpcs, preset as one limited-discrepancy search"),
-    "prove": (Prove(), "a complete tree search that raises the bound; the second half of --prove"),
-    "dynasearch": (Dynasearch(), "iterated descents by many swaps and insertions at once"),
-    "congram": (Congram(), "dynasearch, preset as by Congram, Potts & van de Velde"),
-    "grasp": (GRASP(), "descents from randomised greedy orders"),
-    "resplit": (Resplit(), "two processors at a time share out their tasks anew"),
-    "tgr": (Thesen(), "Thesen's tabu search; the parameters give his seven other variants"),
-    "wedelin": (Wedelin(), "Wedelin's heuristic on a Lagrangian core, with recombination"),
-    "levine": (Levine(), "ga, preset as Levine's island GA with the ROW heuristic"),
-    "core": (Core(), "tabu search on the items that the LP leaves in doubt, with recombination"),
-    "critical-event": (CriticalEvent(), "Glover & Kochenberger's strategic oscillation"),
+METHODS: dict[str, Listing] = {
+    "memetic": Listing(
+        Memetic(), "recombination and local search, on islands that are kept diverse"
+    ),
+    "tabu": Listing(Tabu(), "multi-start tabu search"),
+    "ga": Listing(GA(), "a genetic algorithm on islands, generational or steady-state"),
+    "gene-pool": Listing(GenePool(), "gene-pool recombination"),
+    "anneal": Listing(Anneal(), "simulated annealing, threshold accepting or the noising method"),
+    "ils": Listing(ILS(), "iterated local search"),
+    "multistart": Listing(MultiStart(), "descents from random starts"),
+    "rule": Listing(Rule(), "a local search whose step is your own C++"),
+    **{name: listing for kind in PROBLEMS.values() for name, listing in kind.methods.items()},
 }
 
 
@@ -100,4 +72,29 @@ def find_method(name: object) -> Method:
         raise InputError(f"give a method, not its class: gs.{name.__name__}()")
     if not isinstance(name, str) or name not in METHODS:
         raise unknown("method", name, METHODS).about("method")
-    return METHODS[name][0]
+    return METHODS[name].method
+
+
+def variant_for(problem: BaseProblem, method: Method) -> Method:
+    """The problem's own form of a general method, with the same parameters; or the method."""
+    variants = PROBLEMS[problem._kind].variants if problem._kind in PROBLEMS else {}
+    if method._name not in variants:
+        return method
+    variant = variants[method._name](**vars(method))
+    return variant if variant._serves(problem) else method
+
+
+def resolved_for(problem: BaseProblem, method: Method) -> tuple[Method, Algorithm]:
+    """With every parameter chosen."""
+    method = variant_for(problem, method)
+    encoding = method._encoding_of(problem)
+    method = method._resolve(encoding)
+    return method, method._algorithm(encoding)
+
+
+def find_proof(problem: BaseProblem) -> Proof:
+    proofs = {name: kind.proof for name, kind in PROBLEMS.items() if kind.proof}
+    if problem._kind not in proofs:
+        subjects = " or ".join(proof.subject for proof in proofs.values())
+        raise InputError(f"only {subjects} can be proved by search").about("prove")
+    return proofs[problem._kind]

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from gpusearch.display import facts_as_html, facts_as_text
+from gpusearch.display.formats import facts_as_html, facts_as_text
 from gpusearch.files.table import format_table
 from gpusearch.files.writing import checked_output, save_picture, write_whole
-from gpusearch.problems.base import BaseProblem, Solution
-from gpusearch.problems.encoding import Number
+from gpusearch.model.encoding import Number
+from gpusearch.model.problem import BaseProblem, Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -27,9 +27,10 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """CI installs every tool, so there a skipped test is a failed one."""
+    """CI installs every tool, so there a skipped test is a failed one. It cannot install data."""
     report = yield
-    if report.skipped and os.environ.get("GPUSEARCH_NO_SKIPS"):
+    lacks_data = "data" in item.fixturenames and "GPUSEARCH_DATA" not in os.environ
+    if report.skipped and os.environ.get("GPUSEARCH_NO_SKIPS") and not lacks_data:
         report.outcome = "failed"
         report.longrepr = f"this test may not be skipped here: {report.longrepr}"
     return report

@@ -15,6 +15,7 @@ from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cli.main import run
 from gpusearch.log.reader import read_log
 from gpusearch.methods.population import Population
+from gpusearch.registry import resolved_for
 
 ROOT = Path(__file__).parent.parent
 GPUSEARCH = [sys.executable, "-m", "gpusearch"]
@@ -102,14 +103,19 @@ def logged_state(log):
     return {name: array.tobytes() for name, array in read_log(Path(log), True).state.items()}
 
 
+def prepared(problem, method):
+    """The method's algorithm for the problem, ready to give its program."""
+    _, algorithm = resolved_for(problem, method)
+    algorithm.encoding.prepare(CpuBackend(1))
+    return algorithm
+
+
 def begin(problem, method, size, islands=1, seed=7):
     """A search to drive by hand."""
-    encoding, backend = method._encoding_of(problem), CpuBackend(1)
-    encoding.prepare(backend)
-    method = method._resolve(encoding)
-    module = backend.compile(method._program(encoding))
-    layout = method._layout(module, encoding, size).with_common(encoding, size)
+    algorithm, backend = prepared(problem, method), CpuBackend(1)
+    encoding, module = algorithm.encoding, backend.compile(algorithm.program())
+    layout = algorithm.layout(module, size).with_common(encoding, size)
     population = Population(backend, module, encoding, layout, range(islands), size, seed)
-    search = method._search(population, True)
+    search = algorithm.search(population, True)
     search.start(0)
     return search

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from gpusearch.config import flattened
 from gpusearch.log.manifest import Listed
 from gpusearch.log.summary import Summary
-from gpusearch.problems.encoding import Number
+from gpusearch.model.encoding import Number
+from gpusearch.settings.config import flattened
 
 CLOCKS = {"seconds": "seconds", "iterations": "iteration", "evaluations": "evaluations"}
 _OUTCOME = ("feasible", "optimal", "bound", "stop_reason", "seconds")

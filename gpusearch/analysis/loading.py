@@ -13,7 +13,7 @@ from gpusearch.files.patterns import is_pattern, matches
 from gpusearch.log.manifest import Listed, failure_note, read_manifest
 from gpusearch.log.run import load_run
 from gpusearch.log.summary import Summary, read_summary
-from gpusearch.studies.file import folder_of
+from gpusearch.settings.study import folder_of
 
 Place = str | os.PathLike[str]
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from gpusearch.analysis.runs import Runs, check_runs
 from gpusearch.cluster.topology import edges
+from gpusearch.display.table import Table, table_of
 from gpusearch.errors import InputError, brief
 from gpusearch.log.summary import Summary
-from gpusearch.table import Table, table_of
 
 POWERS_OF_TWO = tuple(2**power for power in range(11))
 SAMPLED_ROUNDS = 20  # Of migration: whole turns of a torus, and of a hypercube of 1,024.

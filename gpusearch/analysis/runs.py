@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpusearch.analysis.entries import Entry, plain
+from gpusearch.display.table import Table, table_of
 from gpusearch.errors import InputError, unknown
 from gpusearch.log.run import Run, load_run
-from gpusearch.table import Table, table_of
 
 if TYPE_CHECKING:
     import pandas

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpusearch.analysis.runs import Runs, check_runs
 from gpusearch.analysis.statistics import mean
-from gpusearch.table import Table, groups, table_of
+from gpusearch.display.table import Table, groups, table_of
 
 # The parts of a run's time, and the phases of the log that make up each.
 PARTS = {

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.analysis.runs import Runs, check_runs
+from gpusearch.display.table import Table, groups, table_of
 from gpusearch.errors import InputError, unknown
-from gpusearch.table import Table, groups, table_of
 
 RESAMPLES = 2000
 By = str | Sequence[str] | None

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
+from gpusearch.backends.arrays import DeviceArray
 from gpusearch.backends.source import Program
+from gpusearch.backends.structs import Struct
 from gpusearch.errors import GpusearchError
 
 
@@ -18,41 +20,8 @@ class CompileError(GpusearchError):
         self.log = log
 
 
-class DeviceArray:
-    """A flat array of records in a backend's memory, zero at first. Every copy is explicit."""
-
-    def __init__(self, backend: "Backend", dtype: DTypeLike, count: int) -> None:
-        self.backend = backend
-        self.dtype = np.dtype(dtype)
-        self.count = count
-        self.memory = backend.allocate(max(count * self.dtype.itemsize, 8))
-        self.address = backend.address(self.memory)
-
-    def bytes_of(self, start: int, stop: int) -> Any:
-        """The backend's own view of some records, as bytes."""
-        if not 0 <= start <= stop <= self.count:
-            raise IndexError(f"records {start} to {stop} are outside an array of {self.count}")
-        return self.memory[start * self.dtype.itemsize : stop * self.dtype.itemsize]
-
-    def read(self, start: int = 0, stop: int | None = None) -> NDArray[Any]:
-        part = self.bytes_of(start, self.count if stop is None else stop)
-        return self.backend.download(part).view(self.dtype)
-
-    def write(self, values: NDArray[Any], start: int = 0) -> None:
-        records = np.ascontiguousarray(values, self.dtype).reshape(-1)
-        self.backend.upload(self.bytes_of(start, start + len(records)), records.view(np.uint8))
-
-
-# Every scalar that a kernel takes is 8 bytes wide, and a tuple stands for a struct of them.
-Argument: TypeAlias = "int | float | DeviceArray | tuple[Argument, ...]"
-
-
-def pack(argument: Argument) -> bytes:
-    if isinstance(argument, tuple):
-        return b"".join(map(pack, argument))
-    if isinstance(argument, DeviceArray):
-        return struct.pack("Q", argument.address)
-    return struct.pack("d" if isinstance(argument, float) else "q", argument)
+# Every scalar that a kernel takes is 8 bytes wide.
+Argument: TypeAlias = int | float | DeviceArray | Struct
 
 
 class Launch(NamedTuple):
@@ -63,6 +32,9 @@ class Launch(NamedTuple):
 
 class Module(abc.ABC):
     """A compiled program."""
+
+    def __init__(self, program: Program) -> None:
+        self._checked = set(program.descriptions())
 
     def launch(self, kernel: str, teams: int, *arguments: Argument) -> None:
         self.repeat([Launch(kernel, teams, arguments)], 1)
@@ -90,10 +62,14 @@ class Module(abc.ABC):
         """The type of a struct that the host stores but never looks into."""
         return np.dtype((np.void, self.number(f"size_of_{struct_name}")))
 
-    def checked(self, struct_name: str, dtype: np.dtype[Any]) -> np.dtype[Any]:
-        if dtype.itemsize != self.opaque(struct_name).itemsize:
-            raise GpusearchError(f"the host and the kernels disagree on the size of {struct_name}")
-        return dtype
+    def pack(self, argument: Argument) -> bytes:
+        if isinstance(argument, Struct):
+            for unchecked in set(argument.classes()) - self._checked:
+                raise TypeError(f"the program does not list {unchecked.__name__} among its structs")
+            return argument.pack()
+        if isinstance(argument, DeviceArray):
+            return struct.pack("Q", argument.address)
+        return struct.pack("d" if isinstance(argument, float) else "q", argument)
 
 
 class Backend(abc.ABC):
@@ -139,3 +115,9 @@ class Backend(abc.ABC):
         array = DeviceArray(self, values.dtype, values.size)
         array.write(values)
         return array
+
+    def upload_struct(self, given: Struct) -> list[DeviceArray]:
+        """A copy of the struct, and then of each host array that it points to."""
+        arrays = {name: self.array_of(array) for name, array in given.host_arrays().items()}
+        content = given.with_fields(**arrays).pack()
+        return [self.array_of(np.frombuffer(content, np.uint64)), *arrays.values()]

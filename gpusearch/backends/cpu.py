@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.backends import host
-from gpusearch.backends.base import Backend, Launch, Module, pack
+from gpusearch.backends.base import Backend, Launch, Module
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.source import Program
 
@@ -29,7 +29,7 @@ class CpuBackend(Backend):
 
     def compile(self, program: Program) -> Module:
         library = ctypes.CDLL(str(find_compiler().library(program.source())))
-        return CpuModule(self, library, program.kernels())
+        return CpuModule(self, library, program)
 
     def toolchain(self) -> str:
         return find_compiler().version
@@ -60,7 +60,9 @@ class CpuBackend(Backend):
 
 
 class CpuModule(Module):
-    def __init__(self, backend: CpuBackend, library: ctypes.CDLL, kernels: list[str]) -> None:
+    def __init__(self, backend: CpuBackend, library: ctypes.CDLL, program: Program) -> None:
+        super().__init__(program)
+        kernels = program.kernels()
         self._threads = backend.threads
         self._library = library
         self._entries = {
@@ -77,7 +79,7 @@ class CpuModule(Module):
         launches = [launch for launch in launches if launch.teams]
         if not launches:
             return
-        lists = [(ctypes.c_char_p * len(given))(*map(pack, given)) for _, _, given in launches]
+        lists = [(ctypes.c_char_p * len(given))(*map(self.pack, given)) for _, _, given in launches]
         tickets = [min(launch.teams, TICKETS_PER_THREAD * self._threads) for launch in launches]
         table = ctypes.create_string_buffer(
             b"".join(

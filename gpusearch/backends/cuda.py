@@ -13,17 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import (
-    Argument,
-    Backend,
-    CompileError,
-    DeviceArray,
-    Launch,
-    Module,
-    pack,
-)
+from gpusearch.backends.arrays import DeviceArray
+from gpusearch.backends.base import Argument, Backend, CompileError, Launch, Module
 from gpusearch.backends.cache import cache_folder
 from gpusearch.backends.source import PROBE, Program
+from gpusearch.backends.structs import Struct
 from gpusearch.errors import GpusearchError
 
 # Fused multiply-adds would round differently from other backends.
@@ -192,6 +186,12 @@ class CudaBackend(Backend):
             memory.set(values)
 
 
+class Grid(Struct, cpp="Grid"):
+    teams: int
+    round: int
+    workspaces: DeviceArray
+
+
 @dataclass(frozen=True)
 class Shape:
     """How one kernel's teams are laid on the device."""
@@ -211,6 +211,8 @@ class Shape:
 
 class CudaModule(Module):
     def __init__(self, backend: CudaBackend, program: Program) -> None:
+        program = program.extended(structs=[Grid])
+        super().__init__(program)
         self._backend = backend
         self._lanes = WIDE_LANES if program.wide else WARP
         self._reserved = _reserved_bytes(program)
@@ -230,14 +232,15 @@ class CudaModule(Module):
             shape = self._shapes[kernel]
             if shape.workspace_bytes(teams) > self._workspaces.count:
                 self._workspaces = DeviceArray(self._backend, np.uint8, self._global_bytes(teams))
-            prepared.append((shape, teams, tuple(map(_for_cupy, arguments))))
+            prepared.append((shape, teams, tuple(map(self._for_cupy, arguments))))
         with self._backend.explaining_faults():
             for round_number in range(rounds):
                 for shape, teams, given in prepared:
+                    grid = Grid(teams=teams, round=round_number, workspaces=self._workspaces)
                     shape.function(
                         (shape.blocks(teams),),
                         (shape.teams_per_block * self._lanes,),
-                        (_for_cupy((teams, round_number, self._workspaces)), *given),
+                        (self._for_cupy(grid), *given),
                         shared_mem=shape.shared_bytes,
                     )
 
@@ -296,12 +299,11 @@ class CudaModule(Module):
         # Of equals the first wins: small blocks spread a few teams over more multiprocessors.
         return max(shapes, key=lambda shape: shape.teams_per_block * shape.resident_blocks)
 
-
-def _for_cupy(argument: Argument) -> Any:
-    if isinstance(argument, DeviceArray):
-        return argument.memory
-    if isinstance(argument, tuple):
-        # CuPy passes a NumPy array of one record by value, as a struct.
-        content = pack(argument)
-        return np.frombuffer(content, [("words", np.int64, (len(content) // 8,))])
-    return np.float64(argument) if isinstance(argument, float) else np.int64(argument)
+    def _for_cupy(self, argument: Argument) -> Any:
+        if isinstance(argument, DeviceArray):
+            return argument.memory
+        if isinstance(argument, Struct):
+            # CuPy passes a NumPy array of one record by value, as a struct.
+            content = self.pack(argument)
+            return np.frombuffer(content, [("words", np.int64, (len(content) // 8,))])
+        return np.float64(argument) if isinstance(argument, float) else np.int64(argument)

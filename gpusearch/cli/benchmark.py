@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
-from gpusearch import benchmark as suite
 from gpusearch.backends.cuda import gist
 from gpusearch.cli import doctor, flags
+from gpusearch.diagnostics import benchmark as suite
 from gpusearch.errors import InputError
 from gpusearch.files.writing import check_new, write_whole
 
@@ -54,9 +54,7 @@ def _report(seconds: float, failures: list[str]) -> Iterator[str]:
     yield from ("```", "")
     backends = ["cuda"] * examination.works("devices") + ["cpu"] * examination.works("compiler")
     yield from (_row(COLUMNS), "|---" * len(COLUMNS) + "|")
-    for make, chosen in suite.CASES:
-        problem = make()
-        method = chosen or problem._default_method
+    for problem, method in suite.cases():
         for backend in backends:
             row = {"instance": f"{problem._kind} {problem.name}", "method": method}
             try:

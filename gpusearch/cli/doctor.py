@@ -8,7 +8,6 @@ from typing import Literal
 
 import typer
 
-from gpusearch import selftest
 from gpusearch.backends import cache, cuda
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
@@ -16,6 +15,7 @@ from gpusearch.backends.source import PROBE
 from gpusearch.cluster.launcher import library_name
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
+from gpusearch.diagnostics import selftest
 from gpusearch.errors import GpusearchError
 from gpusearch.registry import METHODS
 from gpusearch.version import __version__

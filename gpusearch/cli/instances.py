@@ -11,15 +11,15 @@ import typer
 
 from gpusearch import api
 from gpusearch.cli import flags
-from gpusearch.config import Config, parse_assignments
 from gpusearch.errors import InfeasibleError, InputError, brief
 from gpusearch.files.writing import check_new, write_whole
-from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.kind import FileKind
-from gpusearch.problems.vector.script import load_script
+from gpusearch.model.problem import BaseProblem
+from gpusearch.model.script import load_script
+from gpusearch.problems.common.kind import FileKind
 from gpusearch.registry import find_generator, find_kind
 from gpusearch.result import finite_or_none, reaches
-from gpusearch.solutions import read_solutions
+from gpusearch.run.solutions import read_solutions
+from gpusearch.settings.config import Config, parse_assignments
 
 
 def read_instance(problem: str, instance: str | None, config: Config) -> BaseProblem:

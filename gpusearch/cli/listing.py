@@ -3,11 +3,10 @@
 import json
 from dataclasses import MISSING
 
-from gpusearch.options import LARGEST_COUNT, Options, describe_options
-from gpusearch.problems.base import ReadOptions
-from gpusearch.problems.kind import FileKind, SizedKind
+from gpusearch.problems.common.kind import FileKind, ReadOptions, SizedKind
 from gpusearch.registry import METHODS, PROBLEMS
-from gpusearch.settings import SECTIONS
+from gpusearch.settings.groups import SECTIONS
+from gpusearch.settings.options import LARGEST_COUNT, Options, describe_options
 
 
 def list_all() -> None:

@@ -9,14 +9,14 @@ from typing import Any
 
 import typer
 
-from gpusearch import jobs
 from gpusearch.cli import flags
 from gpusearch.cli.instances import read_instance
-from gpusearch.config import Config, parse_value
+from gpusearch.run import jobs
 from gpusearch.run.driver import Context, Outcome
 from gpusearch.run.report import make_reporter
 from gpusearch.run.signals import catch_signals
-from gpusearch.settings import Files, Machine
+from gpusearch.settings.config import Config, parse_value
+from gpusearch.settings.groups import Files, Machine
 
 _NOT_SETTINGS = ("problem", "instance", "run", "config", "assignments", "as_json")
 

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from gpusearch import slurm
 from gpusearch.analysis.loading import load_many
 from gpusearch.cli import flags
 from gpusearch.cli.logs import By, TableFile, report
-from gpusearch.config import parse_assignments
 from gpusearch.errors import InputError
 from gpusearch.files.writing import checked_output, write_whole
+from gpusearch.settings.config import parse_assignments
+from gpusearch.studies import slurm
 from gpusearch.studies.arrays import arrays_of
 from gpusearch.studies.file import read_study
 from gpusearch.studies.local import run_locally

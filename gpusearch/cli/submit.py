@@ -5,15 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
-from gpusearch import slurm
 from gpusearch.cli.instances import read_instance
 from gpusearch.cli.search import configure
-from gpusearch.config import Config
 from gpusearch.errors import InputError
 from gpusearch.files.writing import check_new, check_writable, write_whole
-from gpusearch.jobs import check_outputs, check_resumption, check_run
 from gpusearch.log.folder import refuse_existing
-from gpusearch.settings import Files, Machine, Settings
+from gpusearch.run.jobs import check_outputs, check_resumption, check_run
+from gpusearch.run.settings import Settings
+from gpusearch.settings.config import Config
+from gpusearch.settings.groups import Files, Machine
+from gpusearch.studies import slurm
 
 
 def _flag(metavar: str, help: str, **limits: Any) -> Any:

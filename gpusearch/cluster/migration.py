@@ -1,16 +1,16 @@
 """Carries migrants between islands, by one mechanism within a rank and between ranks."""
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import DeviceArray
+from gpusearch.backends.arrays import DeviceArray
 from gpusearch.cluster.topology import edges
 from gpusearch.cluster.world import World
-from gpusearch.methods.population import Population
-from gpusearch.settings import Emigrants, Migration, Replace
+from gpusearch.methods.population import MigrationPolicy, Population, arrival_type
+from gpusearch.settings.groups import Migration
 
 
 def migrant_type(value: np.dtype[Any]) -> np.dtype[np.void]:
@@ -19,7 +19,7 @@ def migrant_type(value: np.dtype[Any]) -> np.dtype[np.void]:
     return np.dtype({"names": names, "formats": [np.int64, np.int32, np.int32, value, np.bool_]})
 
 
-class Party:
+class Arrivals:
     """The migrants that are offered to one rank's islands, in the order of their destinations."""
 
     def __init__(
@@ -31,16 +31,15 @@ class Party:
     ) -> None:
         own, self._value = population.islands, population.encoding.value
         self._source, self._destination = source, destination
-        arrival = [("slot", np.int64), ("objective", self._value), ("accepted", np.int64)]
-        listed = np.zeros(len(slots), arrival)
+        listed = np.zeros(len(slots), arrival_type(population.encoding))
         listed["slot"] = slots
         offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1))
-        self.arrivals = population.backend.array_of(listed)
+        self.slots = population.backend.array_of(listed)
         self.offsets = population.backend.array_of(offsets.astype(np.int64))
 
     def records(self, iteration: int) -> NDArray[np.void]:
         """What became of them. This waits for the device."""
-        outcome = self.arrivals.read()
+        outcome = self.slots.read()
         records = np.zeros(len(outcome), migrant_type(self._value))
         columns = iteration, self._source, self._destination, outcome["objective"]
         for name, column in zip(
@@ -54,7 +53,7 @@ class Party:
 class Route:
     """One round, as one rank sees it."""
 
-    party: Party
+    arrivals: Arrivals
     exports: NDArray[Any]  # The source and the destination of each edge to another rank.
     foreign: NDArray[Any]  # The islands of other ranks that send to this one.
 
@@ -69,6 +68,13 @@ class Migrator:
         self._world = world
         self._islands = islands
         self._policy = policy
+        self._rules = MigrationPolicy(
+            count=policy.count,
+            emigrants=policy.emigrants,
+            replace=policy.replace,
+            upset=policy.upset,
+            only_better=policy.only_better,
+        )
         self._seed = seed
         self._direct = policy.cuda_aware or population.backend.name == "cpu"
         self._prepared: Route | None = None
@@ -78,23 +84,22 @@ class Migrator:
         if self._policy.topology != "broadcast":  # That route depends on who leads by then.
             self._prepared = self._route(round_number)
 
-    def migrate(self, round_number: int, iteration: int) -> Party:
+    def migrate(self, round_number: int, iteration: int) -> Arrivals:
         population, policy = self._population, self._policy
         route, self._prepared = self._prepared or self._route(round_number), None
         # The mailbox has `count` slots for each own island, then for each foreign source.
         slots = (len(population.islands) + len(route.foreign)) * policy.count
         mailbox = DeviceArray(population.backend, population.member, slots)
-        emigrants = get_args(Emigrants).index(policy.emigrants)
-        population.on_islands("emigrate", mailbox, policy.count, emigrants, policy.upset, iteration)
+        population.on_islands("emigrate", mailbox, self._rules, iteration)
         self._exchange(mailbox, route)
-        return self._admit(mailbox, route.party, iteration)
+        return self._admit(mailbox, route.arrivals, iteration)
 
     def offer(
         self, member: NDArray[np.void], source: int, destination: int, iteration: int
-    ) -> Party:
+    ) -> Arrivals:
         """Offers one migrant from the host to one of this rank's islands."""
-        party = Party(self._population, *np.array([[0], [source], [destination]]))
-        return self._admit(self._population.backend.array_of(member), party, iteration)
+        arrivals = Arrivals(self._population, *np.array([[0], [source], [destination]]))
+        return self._admit(self._population.backend.array_of(member), arrivals, iteration)
 
     def _route(self, round_number: int) -> Route:
         own, count = self._population.islands, self._policy.count
@@ -103,10 +108,10 @@ class Migrator:
         foreign = np.unique(pairs[arrives & ~leaves, 0])
         (source, destination), is_own = pairs[arrives].T, leaves[arrives]
         box = np.where(is_own, source - own.start, len(own) + np.searchsorted(foreign, source))
-        party = Party(
+        arrivals = Arrivals(
             self._population, self._slots(box), source.repeat(count), destination.repeat(count)
         )
-        return Route(party, pairs[leaves & ~arrives], foreign)
+        return Route(arrivals, pairs[leaves & ~arrives], foreign)
 
     def _edges(self, round_number: int) -> NDArray[np.int64]:
         topology, first = self._policy.topology or "none", self._islands.start
@@ -152,13 +157,11 @@ class Migrator:
         if not self._direct:
             backend.upload(arriving, received)
 
-    def _admit(self, mailbox: DeviceArray, party: Party, iteration: int) -> Party:
-        policy = self._policy
-        rule = get_args(Replace).index(policy.replace), policy.upset, policy.only_better
+    def _admit(self, mailbox: DeviceArray, arrivals: Arrivals, iteration: int) -> Arrivals:
         self._population.on_islands(
-            "immigrate", mailbox, party.offsets, party.arrivals, *rule, iteration
+            "immigrate", mailbox, arrivals.offsets, arrivals.slots, self._rules, iteration
         )
-        return party
+        return arrivals
 
 
 def _split(buffer: Any, ranks: NDArray[Any], size: int) -> dict[int, Any]:

@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.api import solve
-from gpusearch.backends.base import Backend, DeviceArray
+from gpusearch.backends.arrays import DeviceArray
+from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import backend_for_checking
 from gpusearch.backends.cpu import CpuBackend
+from gpusearch.backends.source import Program
+from gpusearch.backends.structs import Struct, Words
 from gpusearch.errors import GpusearchError, InputError, brief
-from gpusearch.options import Options, option
-from gpusearch.problems.base import Solution
-from gpusearch.problems.encoding import capacity, upload_struct
-from gpusearch.problems.jobshop.encoding import ShopEncoding
+from gpusearch.model.encoding import capacity
+from gpusearch.model.problem import Solution
 from gpusearch.problems.jobshop.problem import JobShop
-from gpusearch.problems.jobshop.trees import tree_defines
+from gpusearch.problems.jobshop.tree_limits import tree_defines
+from gpusearch.settings.options import Options, option
 
 FLAGS_AT_ONCE = 2**22
 WORD = 32
@@ -28,6 +30,15 @@ WORD = 32
 class _Caps(Options):
     limit: int = option(1, "the most schedules", least=1, most=10**8)
     time: float = option(1.0, "the most seconds", least=0)
+
+
+class PackedOptima(Struct, cpp="Optima"):
+    count: int
+    free_words: int
+    words: int
+    pairs: DeviceArray
+    backbone: Words
+    free: Words
 
 
 class Optima:
@@ -66,9 +77,8 @@ class Optima:
         genotypes = np.array([self.problem._genotype(solution) for solution in solutions])
         if not len(genotypes):
             return np.zeros(0, np.int64)
-        encoding, backend = _encoding(self.problem), backend_for_checking(needs_compiler=True)
-        headers = ("problems/jobshop/nearest.cuh",)
-        module = backend.compile(encoding.program(headers, self._defines()))
+        encoding, backend = self.problem._native_encoding, backend_for_checking(needs_compiler=True)
+        module = backend.compile(self._measuring(encoding.program((), {})))
         instance, optima = encoding.upload(backend), self._upload(backend)
         schedules = backend.array_of(encoding.pack(genotypes))
         distances = DeviceArray(backend, np.int64, len(genotypes))
@@ -77,12 +87,17 @@ class Optima:
         )
         return distances.read()
 
-    def _defines(self) -> dict[str, int | str]:
-        return {"PAIR_WORDS": capacity(len(self._pairs) // WORD + 2, 8)}
+    def _measuring(self, program: Program) -> Program:
+        """The program, with the distance to these optima."""
+        return program.extended(
+            headers=["problems/jobshop/nearest.cuh"],
+            defines={"PAIR_WORDS": capacity(len(self._pairs) // WORD + 2, 8)},
+            structs=[PackedOptima],
+        )
 
     def _upload(self, backend: Backend) -> list[DeviceArray]:
         """The `Optima` of `nearest.cuh`."""
-        encoding, is_free = _encoding(self.problem), self._is_free
+        encoding, is_free = self.problem._native_encoding, self._is_free
         numbers = encoding.numbers[self._pairs].astype(encoding.packed.base)
         parts = [numbers[chosen] for chosen in (is_free, ~is_free)]
         pairs = np.concatenate([np.pad(part, ((0, -len(part) % WORD), (0, 0))) for part in parts])
@@ -97,9 +112,16 @@ class Optima:
         chunks = np.array_split(self._orders, 1 + len(self) * len(is_free) // FLAGS_AT_ONCE)
         free = np.concatenate([words(chunk, is_free) for chunk in chunks])
         backbone = np.concatenate([free[0], words(self._orders[:1], ~is_free)[0]])
-        return upload_struct(
-            backend, len(self), free.shape[1], len(backbone), pairs, backbone, free.T
+        stored = backend.array_of(pairs)
+        packed = PackedOptima(
+            count=len(self),
+            free_words=free.shape[1],
+            words=len(backbone),
+            pairs=stored,
+            backbone=backbone,
+            free=free.T,
         )
+        return [*backend.upload_struct(packed), stored]
 
 
 def optimal_schedules(problem: JobShop, *, limit: int = 1_000_000, time: float = 600) -> Optima:
@@ -118,9 +140,9 @@ def optimal_schedules(problem: JobShop, *, limit: int = 1_000_000, time: float =
         raise GpusearchError(
             f"after {time:g} s, the optimum of {problem.name} is still {span}; raise time"
         )
-    encoding, backend, pairs = _encoding(problem), CpuBackend(1), _pairs(problem)
+    encoding, backend, pairs = problem._native_encoding, CpuBackend(1), _pairs(problem)
     defines = tree_defines(problem._shop)
-    module = backend.compile(encoding.program(("constraints/enumeration.cuh",), defines))
+    module = backend.compile(encoding.program(("problems/jobshop/tree/enumeration.cuh",), defines))
     nodes = min(FLAGS_AT_ONCE // max(len(pairs), 1), 4096)
     rows, report = (
         DeviceArray(backend, np.bool_, nodes * len(pairs)),
@@ -148,11 +170,6 @@ def optimal_schedules(problem: JobShop, *, limit: int = 1_000_000, time: float =
                 " more may remain; raise time"
             )
     return Optima(problem, int(result.objective), np.concatenate(orders))
-
-
-def _encoding(problem: JobShop) -> ShopEncoding:
-    assert isinstance(problem._encoding, ShopEncoding)
-    return problem._encoding
 
 
 def _pairs(problem: JobShop) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.errors import InputError
-from gpusearch.problems.amounts import real_array
+from gpusearch.model.amounts import real_array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import DeviceArray
+from gpusearch.backends.arrays import DeviceArray
 from gpusearch.backends.choice import choose_backend
+from gpusearch.backends.structs import Record
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import join_world
 from gpusearch.difficulty import markov
-from gpusearch.difficulty.optima import Optima, _encoding
+from gpusearch.difficulty.optima import Optima
 from gpusearch.errors import GpusearchError, InputError, brief, unknown
 from gpusearch.methods.population import Population
-from gpusearch.methods.searchers import Searchers
-from gpusearch.methods.tabu import TAILLARD
-from gpusearch.options import Options, option
+from gpusearch.problems.jobshop.presets import TAILLARD
 from gpusearch.problems.jobshop.starts import RULES, build_starts
 from gpusearch.run.pacing import Pacer
-from gpusearch.settings import Machine, Start
+from gpusearch.settings.groups import Machine, Start
+from gpusearch.settings.options import Options, option
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,28 +125,23 @@ def run_trials(
         raise InputError(
             f"this shop takes up to {MOST_TABLE_BYTES // 36 // distances:,} trials at once"
         )
-    encoding, placement = _encoding(optima.problem), place(join_world(None, True))
+    encoding, placement = optima.problem._native_encoding, place(join_world(None, True))
     device, _ = choose_backend(
         machine.backend, machine.threads or placement.threads, placement.gpu_position
     )
-    method = dataclasses.replace(TAILLARD, tenure=tenure)._resolve(encoding)
-    program = method._program(encoding)
-    headers = *program.headers, "problems/jobshop/trials.cuh"
-    module = device.compile(
-        dataclasses.replace(
-            program, headers=headers, defines={**program.defines, **optima._defines()}
-        )
+    algorithm = dataclasses.replace(TAILLARD, tenure=tenure)._resolve(encoding)._algorithm(encoding)
+    program = optima._measuring(algorithm.program()).extended(
+        headers=["problems/jobshop/trials.cuh"], structs=[Record("Trial", TRIAL)]
     )
-
-    layout = method._layout(module, encoding, trials).with_common(encoding, trials)
+    module = device.compile(program)
+    layout = algorithm.layout(module, trials).with_common(encoding, trials)
     population = Population(device, module, encoding, layout, range(1), trials, seed)
     population.place(
         np.zeros(trials, int),
         np.arange(trials),
         build_starts(encoding, start, trials, seed, device),
     )
-    search = method._search(population, False)
-    assert isinstance(search, Searchers)
+    search = algorithm.search(population, False)
     search.start(0)
     uploaded = optima._upload(device)
     states, counts = (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.files.numerals import Part
+from gpusearch.files.number_stream import Part
 from gpusearch.files.table import Table
 
 _TOTAL = re.compile(r"(?i)\W*(grand )?(totals?|sum|summe|gesamt)\W*")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.log.history import History
 from gpusearch.result import Result
-from gpusearch.run.history import History
 
 FORMAT = "gpusearch"
 FORMAT_VERSION = 1

@@ -87,8 +87,8 @@ class LogFolder:
                 name: rows[islands.start : islands.stop] for name, rows in contents.state.items()
             }
         parts = []
-        for name, held in contents.shards:
-            first, last = max(held.start, islands.start), min(held.stop, islands.stop)
+        for name, stored in contents.shards:
+            first, last = max(stored.start, islands.start), min(stored.stop, islands.stop)
             if first >= last:
                 continue
             # The log and its folder may have been copied or renamed together.
@@ -99,7 +99,7 @@ class LogFolder:
                     f"{self.path} keeps its checkpoint in {name}, which is missing. Copy that"
                     " folder too, or begin a new run from the log's best solutions with --start"
                 )
-            rows = slice(first - held.start, last - held.start)
+            rows = slice(first - stored.start, last - stored.start)
             parts.append(read_shard(path, rows))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 

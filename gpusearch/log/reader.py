@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from gpusearch.errors import GpusearchError, InputError
 from gpusearch.log.contents import FORMAT, FORMAT_VERSION, Contents
+from gpusearch.log.history import ROW, History
 from gpusearch.registry import problem_class
 from gpusearch.result import Result
-from gpusearch.run.history import ROW, History
 
 Value = TypeVar("Value")
 

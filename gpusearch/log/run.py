@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.display import facts_as_html, facts_as_text
+from gpusearch.display.formats import facts_as_html, facts_as_text
+from gpusearch.display.table import Table
 from gpusearch.errors import unknown
 from gpusearch.log.reader import read_log
-from gpusearch.problems.base import BaseProblem
+from gpusearch.model.problem import BaseProblem
 from gpusearch.result import Result
-from gpusearch.table import Table
 
 if TYPE_CHECKING:
     import pandas

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.log.contents import FORMAT, Contents
+from gpusearch.log.history import PHASES
 from gpusearch.log.reader import read_log, read_part
-from gpusearch.run.stopwatch import PHASES
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Search methods: their parameters, state and launches."""
+"""The general methods, which name no problem, and the parts of which any method is made."""

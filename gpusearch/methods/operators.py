@@ -1,11 +1,11 @@
 """Crossovers and mutations by name."""
 
 from gpusearch.errors import unknown
-from gpusearch.problems.encoding import Defines
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.spaces import Permutation
+from gpusearch.model.encoding import Defines
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.vector.encoding import VectorEncoding
 
-# Each name's `Crossover` and `Pattern` in `kernels/encodings/crossover.cuh`.
+# Each name's `Crossover` and `Pattern` in `kernels/model/crossover.cuh`.
 _PATTERNS = {"uniform": "uniform", "one-point": "one_point", "two-point": "two_point"}
 _MASKED = {name: ("masked", pattern) for name, pattern in _PATTERNS.items()}
 _FOR_PERMUTATIONS = {
@@ -23,7 +23,7 @@ MUTATION_HELP = "flip, reassign, swap, insert or reverse"
 
 
 def _crossovers(encoding: VectorEncoding) -> dict[str, tuple[str, str]]:
-    own = {"own": ("own", "uniform")} if "crossover" in encoding.model.snippets else {}
+    own = {"own": ("own", "uniform")} if encoding.has_hook("crossover") else {}
     return own | (_FOR_PERMUTATIONS if isinstance(encoding.space, Permutation) else _MASKED)
 
 
@@ -33,7 +33,7 @@ def choose_operators(
     """The problem's own if it has any. Otherwise those that keep what the move cares about:
     positions for a swap, and order for an insertion or a reversal."""
     crossovers = _crossovers(encoding)
-    mutations = ["own"] * ("mutation" in encoding.model.snippets) + list(encoding.space._mutations)
+    mutations = ["own"] * encoding.has_hook("mutation") + list(encoding.space._mutations)
     move = move or next(iter(encoding.neighborhoods))
     mutation = (mutation or encoding.suggested.get("mutation") or "").lower()
     mutation = mutation or ("own" if "own" in mutations else move)

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpusearch.backends.base import Argument, Backend, DeviceArray, Launch, Module
-from gpusearch.problems.encoding import Encoding
+from gpusearch.backends.arrays import DeviceArray
+from gpusearch.backends.base import Argument, Backend, Launch, Module
+from gpusearch.backends.structs import Description, Record, Struct
+from gpusearch.errors import GpusearchError
+from gpusearch.model.encoding import Encoding, Score
+from gpusearch.settings.groups import Emigrants, Replace
 
 # Arrays by name: each one's type, and how many of them an island has.
 Arrays = Mapping[str, tuple[DTypeLike, int]]
@@ -16,6 +20,24 @@ Arrays = Mapping[str, tuple[DTypeLike, int]]
 NO_COST = 2**63 - 1
 CHUNK_BYTES = 2**23  # The host handles no more of a population at once.
 TALLY = np.dtype([("evaluations", np.int64), ("busy", np.int64)])
+
+
+class PopulationView(Struct, cpp="Population"):
+    instance: DeviceArray
+    members: DeviceArray
+    records: DeviceArray
+    ledgers: DeviceArray
+    seed: int
+    first_island: int
+    size: int
+
+
+class MigrationPolicy(Struct, cpp="MigrationPolicy"):
+    count: int
+    emigrants: Emigrants
+    replace: Replace
+    upset: float
+    only_better: bool
 
 
 def member_type(encoding: Encoding) -> np.dtype[np.void]:
@@ -31,6 +53,31 @@ def member_type(encoding: Encoding) -> np.dtype[np.void]:
             ("solution", encoding.packed),
         ]
     )
+
+
+def summary_type(encoding: Encoding) -> np.dtype[np.void]:
+    best = [("cost", np.int64), ("iteration", np.int64), *standing_fields(encoding)[3:]]
+    return np.dtype([*best, *TALLY.descr, ("mean", np.float64), ("diversity", np.float64)])
+
+
+def arrival_type(encoding: Encoding) -> np.dtype[np.void]:
+    return np.dtype([("slot", np.int64), ("objective", encoding.value), ("accepted", np.int64)])
+
+
+def common_structs(encoding: Encoding) -> list[Description]:
+    """Those of `population.cuh` and `migration.cuh`."""
+
+    def score(field: str) -> dict[str, str]:
+        return {name: f"{field}.{name}" for name in Score._fields}
+
+    return [
+        PopulationView,
+        MigrationPolicy,
+        Record("Member", member_type(encoding), **score("score")),
+        Record("Summary", summary_type(encoding), **score("best")),
+        Record("Tally", TALLY),
+        Record("Arrival", arrival_type(encoding)),
+    ]
 
 
 def standing_fields(encoding: Encoding) -> list[tuple[str, Any]]:
@@ -79,7 +126,7 @@ class Population:
         self.all_islands = all_islands or len(islands)  # How many the whole run has.
         self.size = size
         self.count = len(islands) * size
-        self.member = module.checked("Member", member_type(encoding))
+        self.member = member_type(encoding)
         self.arrays = {
             name: DeviceArray(backend, dtype, count * len(islands))
             for name, (dtype, count) in {**layout.state, **layout.working}.items()
@@ -89,21 +136,25 @@ class Population:
         self._seed = seed
         self.uploaded = encoding.upload(backend)
         self.instance = self.uploaded[0]
-        module.checked(
-            "Instance", np.dtype((np.void, self.instance.count * self.instance.dtype.itemsize))
-        )
-        best = [("cost", np.int64), ("iteration", np.int64), *standing_fields(encoding)[3:]]
-        summary = [*best, *TALLY.descr, ("mean", np.float64), ("diversity", np.float64)]
-        self._summaries = DeviceArray(backend, summary, len(islands))
+        if module.opaque("Instance").itemsize != self.instance.count * self.instance.dtype.itemsize:
+            raise GpusearchError("the host and the kernels disagree on the size of Instance")
+        self._summaries = DeviceArray(backend, summary_type(encoding), len(islands))
         empty = np.zeros(len(islands), self.member)
         empty["cost"] = NO_COST
         self.arrays["records"].write(empty)
 
     def prepared(self, kernel: str, teams: int, *arguments: Argument) -> Launch:
         """A launch of a kernel whose first argument is the population."""
-        shared = [self.arrays[name] for name in ("members", "records", "ledgers")]
-        own: Argument = (self.instance, *shared, self._seed, self.islands.start, self.size)
-        return Launch(kernel, teams, (own, *arguments))
+        view = PopulationView(
+            instance=self.instance,
+            members=self.arrays["members"],
+            records=self.arrays["records"],
+            ledgers=self.arrays["ledgers"],
+            seed=self._seed,
+            first_island=self.islands.start,
+            size=self.size,
+        )
+        return Launch(kernel, teams, (view, *arguments))
 
     def on_members(self, kernel: str, *arguments: Argument) -> None:
         self.module.repeat([self.prepared(kernel, self.count, *arguments)], 1)

@@ -9,10 +9,10 @@ from gpusearch.analysis.entries import CLOCKS, Entry
 from gpusearch.analysis.loading import load_many
 from gpusearch.analysis.runs import Runs, check_runs
 from gpusearch.analysis.statistics import By, block_means, grouping
+from gpusearch.display.table import groups
 from gpusearch.errors import InputError, unknown
 from gpusearch.log.run import Run
 from gpusearch.plots.style import axes, legend, line, logarithmic_across
-from gpusearch.table import groups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ import numpy as np
 from gpusearch.analysis import speed
 from gpusearch.analysis.runs import Runs, check_runs
 from gpusearch.analysis.statistics import By, grouping, summarize
+from gpusearch.display.table import Table, groups
 from gpusearch.errors import InputError, unknown
 from gpusearch.plots.many import DEVIATION
 from gpusearch.plots.style import COLORS, GREY, axes, count_axis, legend, line
-from gpusearch.table import Table, groups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

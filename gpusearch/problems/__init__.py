@@ -1,1 +1,1 @@
-"""Problems: their data, files and plain evaluation."""
+"""A folder for each built-in problem. It lists what it offers in `KINDS`, for the registry."""

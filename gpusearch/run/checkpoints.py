@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from gpusearch.errors import GpusearchError
 from gpusearch.log.contents import Contents
 from gpusearch.log.folder import LogFolder
+from gpusearch.log.history import History
 from gpusearch.result import Result
-from gpusearch.run.history import History
 from gpusearch.run.loop import Loop
 from gpusearch.run.report import Reporter
 from gpusearch.run.snapshot import Share, capture_state, result_of

@@ -50,26 +50,26 @@ class Pool(Lockstep):
     """
 
     def __init__(self, world: World, islands: int) -> None:
+        from gpusearch.cluster.messenger import Messenger
         from gpusearch.cluster.mpi import MpiWorld
-        from gpusearch.cluster.post import Post
 
         super().__init__(world, islands)
         assert isinstance(world, MpiWorld)
         self.peers = World()
         self.islands = world.islands_of(world.rank, islands)
         self._others = [rank for rank in range(world.size) if rank != world.rank]
-        self._post = Post(world, self._deliver)
+        self._messenger = Messenger(world, self._deliver)
         self._pooled: Entry | None = None
         self._shares: list[Share] = []
 
     def poll(self) -> None:
-        self._post.poll()
+        self._messenger.poll()
 
     def trade(self, own_best: Callable[[], Entry]) -> Entry | None:
         own = own_best()
         if self._pooled is None or _cost(own) < _cost(self._pooled):
             self._pooled = own
-            self._post.send(self._others, "pool", own)
+            self._messenger.send(self._others, "pool", own)
         return self._pooled if _cost(self._pooled) < _cost(own) else None
 
     def collect(self, share: Share, together: bool) -> list[Share]:
@@ -78,17 +78,17 @@ class Pool(Lockstep):
         elif self._world.rank == 0:
             self._shares[0] = share
         else:
-            self._post.send([0], "share", share)
+            self._messenger.send([0], "share", share)
         return list(self._shares)
 
     def announce(self, reason: str) -> None:
         if reason in SHARED_REASONS and not self.told_to_stop:
             self.told_to_stop = reason
-            self._post.send(self._others, "stop", reason)
+            self._messenger.send(self._others, "stop", reason)
 
     def finish(self, reason: str, meanwhile: Callable[[], None]) -> str:
         self.announce(reason)
-        self._post.close(meanwhile)
+        self._messenger.close(meanwhile)
         reasons = self._world.all_gather(reason)
         return next((shared for shared in SHARED_REASONS if shared in reasons), reasons[0])
 

@@ -11,17 +11,18 @@ from numpy.typing import NDArray
 from gpusearch.cluster.world import World
 from gpusearch.log.contents import Contents
 from gpusearch.log.folder import LogFolder
-from gpusearch.problems.base import BaseProblem
+from gpusearch.model.problem import BaseProblem
 from gpusearch.result import Progress, Result
 from gpusearch.run.checkpoints import Checkpoints
 from gpusearch.run.loop import Loop, Origin
 from gpusearch.run.report import Reporter
 from gpusearch.run.schedule import Schedule
+from gpusearch.run.settings import Settings
 from gpusearch.run.setup import Setup, check_agreement, set_up
 from gpusearch.run.signals import StopRequest, catch_signals
 from gpusearch.run.snapshot import restore_state, result_of
 from gpusearch.run.trial import Trials
-from gpusearch.settings import Machine, Settings
+from gpusearch.settings.groups import Machine
 
 MOST_RULE_STARTS = 4096  # The log keeps them all.
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.methods.population import Population
-from gpusearch.problems.encoding import Score
+from gpusearch.model.encoding import Score
 
 KEPT = 10
 

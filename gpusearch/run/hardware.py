@@ -12,7 +12,7 @@ from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cluster.placement import place
 from gpusearch.cluster.world import World
 from gpusearch.run.report import Reporter
-from gpusearch.settings import Machine
+from gpusearch.settings.groups import Machine
 
 
 def take_hardware(

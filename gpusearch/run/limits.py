@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from gpusearch.options import LARGEST_COUNT
-from gpusearch.problems.encoding import Number
+from gpusearch.model.encoding import Number
 from gpusearch.result import Progress, reaches
 from gpusearch.run.schedule import Epochs
-from gpusearch.settings import Budget
+from gpusearch.settings.groups import Budget
+from gpusearch.settings.options import LARGEST_COUNT
 
 
 @dataclass

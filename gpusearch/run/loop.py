@@ -8,16 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusearch.cluster.migration import Migrator, Party
-from gpusearch.methods.base import Proofs
+from gpusearch.cluster.migration import Arrivals, Migrator
 from gpusearch.methods.population import standing_fields
-from gpusearch.problems.encoding import Number, Score
+from gpusearch.methods.search import Proofs
+from gpusearch.model.encoding import Number, Score
 from gpusearch.result import Progress
 from gpusearch.run.coordination import Entry, Lockstep, Pool
 from gpusearch.run.elites import own_elites
-from gpusearch.run.history import Recorder
 from gpusearch.run.limits import Limits
 from gpusearch.run.pacing import Pacer
+from gpusearch.run.recorder import Recorder
 from gpusearch.run.schedule import Epochs, Schedule
 from gpusearch.run.setup import Setup
 from gpusearch.run.signals import StopRequest
@@ -202,29 +202,29 @@ class Loop:
 
     def _end_epoch(self) -> None:
         kernels, iteration = self.recorder.stopwatch.kernels, self._iteration
-        round_number, parties = self._migration_round(iteration), []
+        round_number, offered = self._migration_round(iteration), []
         with kernels("breeding"):
             self._search.settle(self.schedule.stage(self._epoch))
         if round_number is not None:
             with kernels("migration"):
-                parties = self._migrate(round_number)
+                offered = self._migrate(round_number)
         self._epoch += 1
         with kernels("breeding"):
             self._search.renew(iteration, round_number is not None)
             sample = DIVERSITY_SAMPLE if self._wants_row() else 0
             self._summaries = self._population.summarize(sample)
-        if parties:
-            migrants = np.concatenate([party.records(iteration) for party in parties])
+        if offered:
+            migrants = np.concatenate([arrivals.records(iteration) for arrivals in offered])
             self.recorder.add_migrants(iteration, migrants)
 
-    def _migrate(self, round_number: int) -> list[Party]:
+    def _migrate(self, round_number: int) -> list[Arrivals]:
         self.messages["migrations"] += 1
-        parties = [self._migrator.migrate(round_number, self._iteration)]
+        offered = [self._migrator.migrate(round_number, self._iteration)]
         if pooled := self.coordination.trade(self._own_best):
             own = self._population.islands
             destination = own[round_number % len(own)]
-            parties.append(self._migrator.offer(pooled[1], pooled[0], destination, self._iteration))
-        return parties
+            offered.append(self._migrator.offer(pooled[1], pooled[0], destination, self._iteration))
+        return offered
 
     def _own_best(self) -> Entry:
         island = int(self._population.standing(self._population.summarize())["island"][0])

@@ -2,10 +2,10 @@
 
 import sys
 
-from gpusearch.display import Bar, NotebookBar, duration, live_bar
-from gpusearch.problems.base import BaseProblem
+from gpusearch.display.progress import Bar, NotebookBar, duration, live_bar
+from gpusearch.model.problem import BaseProblem
 from gpusearch.result import Progress, describe_gap
-from gpusearch.settings import Budget
+from gpusearch.settings.groups import Budget
 
 
 class Reporter:

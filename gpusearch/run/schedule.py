@@ -4,9 +4,9 @@ import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gpusearch.methods.base import Stage
+from gpusearch.methods.search import Stage
 from gpusearch.result import Progress
-from gpusearch.settings import Horizon
+from gpusearch.settings.groups import Horizon
 
 # Coarse enough that a timed run can log every step.
 STEPS = 256

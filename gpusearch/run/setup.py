@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 
 from gpusearch.cluster.world import World
 from gpusearch.errors import InputError
-from gpusearch.methods.base import Resources, Search
+from gpusearch.methods.base import Resources
 from gpusearch.methods.population import Layout, Population
-from gpusearch.options import with_defaults
-from gpusearch.problems.base import BaseProblem
+from gpusearch.methods.search import Search
+from gpusearch.model.problem import BaseProblem
+from gpusearch.registry import resolved_for
 from gpusearch.run.hardware import take_hardware
 from gpusearch.run.report import Reporter
+from gpusearch.run.settings import Settings
 from gpusearch.run.sizing import Pace, fit_sizes, useful_teams
-from gpusearch.settings import DEFAULT_SECONDS, Budget, Machine, Migration, Settings, Start
+from gpusearch.settings.groups import DEFAULT_SECONDS, Budget, Machine, Migration, Start
+from gpusearch.settings.options import with_defaults
 from gpusearch.version import __version__
 
 USABLE_SHARE = 0.85  # Of free memory.
@@ -44,13 +47,12 @@ def resolve(problem: BaseProblem, settings: Settings) -> Settings:
     if not method._serves(problem):
         message = f"{settings.method_name} solves only {' and '.join(method._problems)}"
         raise InputError(f"{message}; `gpusearch list` shows the other methods").about("method")
-    method = method._resolve(method._encoding_of(problem))
-    encoding = method._encoding_of(problem)
-    method._check(encoding, settings.start.population, settings.migration.asynchronous)
+    method, algorithm = resolved_for(problem, method)
+    algorithm.check(settings.start.population, settings.migration.asynchronous)
     if not budget.is_limited:
         budget = dataclasses.replace(budget, time=DEFAULT_SECONDS)
     migration = with_defaults(
-        settings.migration, topology=method._topology, interval=method._migration_interval()
+        settings.migration, topology=method._topology, interval=algorithm.migration_interval
     )
     horizon = settings.horizon.resolve(budget)
     return dataclasses.replace(
@@ -85,22 +87,23 @@ def set_up(
 ) -> Setup:
     method = settings.method
     encoding = method._encoding_of(problem)
+    algorithm = method._algorithm(encoding)
     if method._needs_host and machine.backend != "cpu":
         say = reporter.warn if machine.backend == "cuda" and world.rank == 0 else reporter.note
         say(f"{settings.method_name} is a tree search, which runs on CPU cores and uses no GPU")
         machine = dataclasses.replace(machine, backend="cpu")
     backend, sharers, hardware = take_hardware(machine, world, reporter)
     encoding.prepare(backend)
-    program = method._program(encoding)
+    program = algorithm.program()
     module = encoding.compile(backend, program)
 
     def layout_of(size: int) -> Layout:
-        return method._layout(module, encoding, size).with_common(encoding, size)
+        return algorithm.layout(module, size).with_common(encoding, size)
 
     def build(
         settings: Settings, world: World, resources: Resources, seed: int, is_logged: bool
     ) -> Setup:
-        islands, size = fit_sizes(settings, encoding, resources, layout_of, room)
+        islands, size = fit_sizes(settings, algorithm, resources, layout_of, room)
         check_migration(settings, islands, size, world.size)
         own = world.islands_of(world.rank, islands)
         layout = layout_of(size)
@@ -110,7 +113,7 @@ def set_up(
             problem=problem,
             settings=dataclasses.replace(settings, start=start),
             world=world,
-            search=method._search(population, is_logged),
+            search=algorithm.search(population, is_logged),
             islands=islands,
             seed=seed,
             is_logged=is_logged,
@@ -129,7 +132,7 @@ def set_up(
         paces = world.all_gather(measure_pace(lambda: build(alone, World(), resources, 0, False)))
         return None if None in paces else min(filter(None, paces))
 
-    teams = module.concurrent_teams(method._hot_kernel())
+    teams = module.concurrent_teams(algorithm.hot_kernel)
     free, working = (
         int(USABLE_SHARE * backend.free_bytes() / sharers),
         module.workspace_bytes(teams),
@@ -144,8 +147,8 @@ def set_up(
     teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))
     is_gpu = all(rank["backend"] == "cuda" for rank in hardware)
     seconds, start = settings.horizon.time, settings.start
-    if is_gpu and seconds and not start.population and method._useful_iterations(encoding):
-        teams = useful_teams(teams, method._useful_iterations(encoding) / seconds, pace_with)
+    if is_gpu and seconds and not start.population and algorithm.useful_iterations:
+        teams = useful_teams(teams, algorithm.useful_iterations / seconds, pace_with)
     resources = Resources(world.size, teams * world.size, is_gpu, seconds, start.islands)
     seed = world.broadcast(secrets.randbits(32) if start.seed is None else start.seed)
     setup = build(settings, world, resources, seed, is_logged)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpusearch.errors import InputError
-from gpusearch.methods.base import Resources
+from gpusearch.methods.base import Algorithm, Resources
 from gpusearch.methods.population import Layout, member_type
-from gpusearch.problems.encoding import Encoding
-from gpusearch.settings import Settings
+from gpusearch.run.settings import Settings
 
 MOST_MEMBERS = 2**31 - 1
 MOST_HALVINGS = 4
@@ -43,17 +42,17 @@ def useful_teams(
 
 def fit_sizes(
     settings: Settings,
-    encoding: Encoding,
+    algorithm: Algorithm,
     resources: Resources,
     layout_of: Callable[[int], Layout],
     room: int,
 ) -> tuple[int, int]:
     """What the user chose must fit in memory. What we choose shrinks until it does."""
     chosen = settings.start
-    islands, size = settings.method._sizes(encoding, resources)
+    islands, size = algorithm.sizes(resources)
     if chosen.population:
         islands, size = chosen.islands or 1, chosen.population
-    mailbox = 3 * settings.migration.count * member_type(encoding).itemsize
+    mailbox = 3 * settings.migration.count * member_type(algorithm.encoding).itemsize
 
     def needed() -> int:
         return -(-islands // resources.ranks) * (layout_of(size).island_bytes() + mailbox)

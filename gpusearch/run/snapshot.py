@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.methods.base import Search
+from gpusearch.log.history import History
 from gpusearch.methods.population import Population
-from gpusearch.problems.encoding import Number
+from gpusearch.methods.search import Search
+from gpusearch.model.encoding import Number
 from gpusearch.result import Result, reaches
 from gpusearch.run.elites import Elite, best_distinct
-from gpusearch.run.history import History
 from gpusearch.run.setup import Setup
 
 # Arrays by name, each with a row for each island. Those under "raw/" hold kernel memory.

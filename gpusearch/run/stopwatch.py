@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gpusearch.backends.base import Backend
-
-PHASES = ("search", "breeding", "migration", "waiting", "logging")
+from gpusearch.log.history import PHASES
 
 
 class Stopwatch:

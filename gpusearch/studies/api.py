@@ -8,13 +8,13 @@ from typing import Any
 
 from gpusearch.analysis.loading import load_many
 from gpusearch.analysis.runs import Runs
-from gpusearch.options import Options, option
+from gpusearch.settings.options import Options, option
 from gpusearch.studies.file import read_study
 from gpusearch.studies.plan import plan_study
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manner(Options):
+class StudyOptions(Options):
     path: str = option(None, "the study's file")
     folder: str | None = option(None, "for the logs")
     parallel: int = option(1, "runs side by side", least=1, most=4096)
@@ -35,8 +35,8 @@ def study(
     # Importing gpusearch must not import the worker, which runs as a main module.
     from gpusearch.studies.local import run_locally
 
-    manner = Manner(path=path, folder=folder, parallel=parallel)  # type: ignore[arg-type]
-    file = read_study(Path(manner.path), settings or {})
-    plan = plan_study(file, Path(manner.folder) if manner.folder else None)
-    run_locally(plan, manner.parallel, progress)
+    options = StudyOptions(path=path, folder=folder, parallel=parallel)  # type: ignore[arg-type]
+    file = read_study(Path(options.path), settings or {})
+    plan = plan_study(file, Path(options.folder) if options.folder else None)
+    run_locally(plan, options.parallel, progress)
     return load_many(plan.folder)

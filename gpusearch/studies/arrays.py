@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpusearch import slurm
 from gpusearch.registry import find_method
-from gpusearch.studies.file import blame
+from gpusearch.settings.study import blame
+from gpusearch.studies import slurm
 from gpusearch.studies.plan import StudyPlan
 from gpusearch.studies.task import Task
 from gpusearch.studies.worker import COMMAND

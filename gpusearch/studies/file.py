@@ -1,25 +1,20 @@
 """Reads a study's TOML file."""
 
-import contextlib
-import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from gpusearch.config import flattened
-from gpusearch.errors import InputError, brief, unknown
+from gpusearch.errors import InputError, brief
 from gpusearch.files.text import Text, read_text
-from gpusearch.files.toml import line_of, parse_toml
-from gpusearch.options import Options, from_section, option
-from gpusearch.settings import Start
-from gpusearch.slurm import wall_seconds
+from gpusearch.files.toml import parse_toml
+from gpusearch.settings.config import flattened
+from gpusearch.settings.groups import Start
+from gpusearch.settings.options import Options, from_section, option
+from gpusearch.settings.study import LISTS, TABLES, blame, check_shapes, named_folder
+from gpusearch.studies.slurm import wall_seconds
 
 MOST_RUNS = 100_000
-_LISTS = ("instances", "methods", "seeds")
-_TEXTS = ("problem", "best_known", "folder")
-_TABLES = ("settings", "vary", "scaling", "slurm")
 Counts = tuple[int, ...]
 
 
@@ -80,12 +75,12 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
     text = read_text(path)
     given = parse_toml(text)
     with blame(text):
-        _check_shapes(given)
+        check_shapes(given)
         if "problem" not in given:
             raise InputError('a study needs a problem, as in problem = "jobshop"')
         # After a heading, TOML puts every key into that table.
-        for table in _TABLES:
-            for key in given.get(table, {}).keys() & {*_LISTS, "best_known", "folder"}:
+        for table in TABLES:
+            for key in given.get(table, {}).keys() & {*LISTS, "best_known", "folder"}:
                 raise InputError(f"{key} belongs at the top, before any [table]").about(key)
         changed = flattened(overrides)
         vary = flattened(given.get("vary", {}))
@@ -97,22 +92,13 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
             methods=listed(given.get("methods", []), "methods" in given, "methods"),
             seeds=seeds_of(given.get("seeds", 1)),
             best_known=given.get("best_known"),
-            folder=_folder(path, given),
+            folder=named_folder(path, given),
             settings=flattened(given.get("settings", {})),
             overrides=changed,
             vary={name: levels for name, levels in vary.items() if name not in changed},
             scaling=None if scaling is None else from_section(Scaling, scaling, "scaling"),
             slurm=from_section(Slurm, given.get("slurm", {}), "slurm"),
         )
-
-
-def folder_of(path: Path) -> Path:
-    """Of a study's logs."""
-    text = read_text(path)
-    given = parse_toml(text)
-    with blame(text):
-        _check_shapes(given)
-        return _folder(path, given)
 
 
 def listed(value: Any, needs_one: bool, name: str) -> list[Any]:
@@ -133,36 +119,3 @@ def seeds_of(value: Any) -> list[int]:
         cause = f"seeds must be a list, or a count from 1 to {MOST_RUNS:,}, not {brief(value)}"
         raise InputError(cause).about("seeds")
     return list(range(1, value + 1))
-
-
-def expanded(name: str) -> Path:
-    """With the home folder and environment variables filled in."""
-    for variable in re.findall(r"\$\{?([A-Z_][A-Z\d_]*)", name):
-        if variable not in os.environ:
-            raise InputError(f"{name} needs the environment variable {variable}, which is not set")
-    return Path(os.path.expandvars(name)).expanduser()
-
-
-@contextlib.contextmanager
-def blame(text: Text) -> Iterator[None]:
-    """Adds the file to an error, and the line of the setting at fault."""
-    try:
-        yield
-    except InputError as error:
-        raise text.error(line_of(text, error.setting or ""), str(error)) from None
-
-
-def _folder(path: Path, given: Mapping[str, Any]) -> Path:
-    return path.expanduser().parent / (
-        expanded(given["folder"]) if "folder" in given else f"{path.stem}.runs"
-    )
-
-
-def _check_shapes(given: Mapping[str, Any]) -> None:
-    for key, value in given.items():
-        if key not in (known := _TEXTS + _LISTS + _TABLES):
-            hint = f"{unknown('key', key, known)}. The settings of the runs go under [settings]"
-            raise InputError(hint).about(key)
-        if key not in _LISTS and not isinstance(value, dict if key in _TABLES else str):
-            wanted = "a table" if key in _TABLES else "text"
-            raise InputError(f"{key} must be {wanted}, not {brief(value)}").about(key)

@@ -13,12 +13,13 @@ from gpusearch.errors import InputError, brief
 from gpusearch.files.patterns import is_pattern, matches
 from gpusearch.files.table import Column, find_table
 from gpusearch.files.text import read_text
-from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.encoding import Number
-from gpusearch.problems.kind import selected
-from gpusearch.problems.vector.script import load_script
+from gpusearch.model.encoding import Number
+from gpusearch.model.problem import BaseProblem
+from gpusearch.model.script import load_script
+from gpusearch.problems.common.kind import selected
 from gpusearch.registry import find_kind
-from gpusearch.studies.file import MOST_RUNS, StudyFile, expanded, listed, seeds_of
+from gpusearch.settings.study import expanded
+from gpusearch.studies.file import MOST_RUNS, StudyFile, listed, seeds_of
 
 _RANGE = re.compile(r"\{(\d{1,9})\.\.(\d{1,9})\}")
 _BEST_KNOWN = (

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.placement import SLOT
-from gpusearch.display import duration, live_bar
+from gpusearch.display.progress import duration, live_bar
 from gpusearch.errors import InputError
 from gpusearch.log.manifest import failure_note
 from gpusearch.run.signals import catch_signals

@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from gpusearch.analysis.entries import plain, variant_name
-from gpusearch.config import Config
 from gpusearch.errors import InputError
-from gpusearch.jobs import check_run
 from gpusearch.log.manifest import NAME, Listed, read_manifest, write_manifest
-from gpusearch.options import Options, option
-from gpusearch.problems.base import BaseProblem
-from gpusearch.problems.encoding import Number
+from gpusearch.model.encoding import Number
+from gpusearch.model.problem import BaseProblem
 from gpusearch.registry import find_kind
-from gpusearch.studies.file import MOST_RUNS, StudyFile, blame, expanded
+from gpusearch.run.jobs import check_run
+from gpusearch.settings.config import Config
+from gpusearch.settings.options import Options, option
+from gpusearch.settings.study import blame, expanded
+from gpusearch.studies.file import MOST_RUNS, StudyFile
 from gpusearch.studies.instances import Source, forget_instances, read_best_known, sources_of
 from gpusearch.studies.task import Task
 from gpusearch.studies.variants import Level, variants_of

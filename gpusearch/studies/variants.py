@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusearch.analysis.entries import plain, variant_name
-from gpusearch.config import flattened
 from gpusearch.errors import InputError, brief
-from gpusearch.settings import Start
+from gpusearch.settings.config import flattened
+from gpusearch.settings.groups import Start
 from gpusearch.studies.file import MOST_RUNS, Scaling, StudyFile
 
 _NOT_SETTINGS = {

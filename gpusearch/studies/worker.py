@@ -16,15 +16,15 @@ from pathlib import Path
 
 import psutil
 
-from gpusearch import jobs
 from gpusearch.cluster.world import print_once
-from gpusearch.config import Config
 from gpusearch.errors import GpusearchError, explain
 from gpusearch.log.manifest import failure_note
+from gpusearch.run import jobs
 from gpusearch.run.driver import Context
 from gpusearch.run.report import Reporter
 from gpusearch.run.signals import catch_signals
-from gpusearch.settings import Machine
+from gpusearch.settings.config import Config
+from gpusearch.settings.groups import Machine
 from gpusearch.studies.task import Task
 
 COMMAND = (sys.executable, "-m", "gpusearch.studies.worker")

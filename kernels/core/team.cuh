@@ -68,14 +68,14 @@ struct Team : Lanes {
   template <typename Term>
   DEVICE double sum_doubles(int count, Term term) const {
     constexpr int stripes = 32;
-    constexpr int held = lanes == 1 ? stripes : 1;
-    double partial[held] = {};
+    constexpr int stripes_per_lane = lanes == 1 ? stripes : 1;
+    double partial[stripes_per_lane] = {};
     for_each(stripes, [&](int stripe) {
       for (int i = stripe; i < count; i += stripes) {
-        partial[stripe % held] += term(i);
+        partial[stripe % stripes_per_lane] += term(i);
       }
     });
-    for (int gap = held / 2; gap > 0; gap /= 2) {
+    for (int gap = stripes_per_lane / 2; gap > 0; gap /= 2) {
       for (int stripe = 0; stripe < gap; ++stripe) {
         partial[stripe] += partial[stripe + gap];
       }

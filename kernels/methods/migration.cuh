@@ -3,9 +3,16 @@
 #pragma once
 #include "methods/replacement.cuh"
 
-// In the order of the names in `settings.py`.
 enum class Emigrants : int64 { best, random, tournament };
 enum class Replace : int64 { similar, worst, random, tournament };
+
+struct MigrationPolicy {
+  int64 count;  // Along each edge.
+  Emigrants emigrants;
+  Replace replace;
+  double upset;
+  int64 only_better;
+};
 
 struct Arrival {
   int64 slot;  // In the mailbox.
@@ -22,21 +29,22 @@ DEVICE int tournament(const Member* members, int size, Random& random, int sign,
   return sign * members[second].cost < sign * members[first].cost ? second : first;
 }
 
-// Fills `count` slots of the mailbox for each island.
-KERNEL(emigrate, NoWorkspace, Population population, Member* mailbox, int64 count, Emigrants policy,
-       double upset, int64 iteration) {
+// Fills `policy.count` slots of the mailbox for each island.
+KERNEL(emigrate, NoWorkspace, Population population, Member* mailbox, MigrationPolicy policy,
+       int64 iteration) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     int size = population.size;
+    int64 count = policy.count;
     const Member* members = population.island(team.index);
     auto send = [&](int rank, int i) { team.copy(mailbox[team.index * count + rank], members[i]); };
-    if (policy == Emigrants::best) {
+    if (policy.emigrants == Emigrants::best) {
       team.best_few(size, count, [&](int i) { return members[i].cost; }, send);
       return;
     }
     Random random = population.island_random(team.index, iteration, Purpose::emigrate);
     for (int rank = 0; rank < count; ++rank) {
-      bool blind = policy == Emigrants::random;
-      send(rank, blind ? random.below(size) : tournament(members, size, random, 1, upset));
+      bool blind = policy.emigrants == Emigrants::random;
+      send(rank, blind ? random.below(size) : tournament(members, size, random, 1, policy.upset));
     }
   });
 }
@@ -48,31 +56,31 @@ KERNEL(gather_members, NoWorkspace, const Member* source, const int64* slots, Me
   });
 }
 
-DEVICE int choose_victim(const Team& team, const Member* members, int size, Replace policy,
-                         double upset, Random& random) {
-  if (policy == Replace::worst) {
+DEVICE int choose_victim(const Team& team, const Member* members, int size,
+                         const MigrationPolicy& policy, Random& random) {
+  if (policy.replace == Replace::worst) {
     return worst_member(team, members, size);
   }
-  return policy == Replace::random ? random.below(size)
-                                   : tournament(members, size, random, -1, upset);
+  return policy.replace == Replace::random ? random.below(size)
+                                           : tournament(members, size, random, -1, policy.upset);
 }
 
 // Island i takes the arrivals from offsets[i] up to offsets[i + 1], in order.
-KERNEL(immigrate, Ruler, Population population, const Member* mailbox, const int64* offsets,
-       Arrival* arrivals, Replace policy, double upset, int64 only_better, int64 iteration) {
-  for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
+KERNEL(immigrate, DistanceMetric, Population population, const Member* mailbox,
+       const int64* offsets, Arrival* arrivals, MigrationPolicy policy, int64 iteration) {
+  for_each_team<DistanceMetric>(grid, [&](const Team& team, DistanceMetric& metric) {
     int size = population.size;
     Member* members = population.island(team.index);
     Random random = population.island_random(team.index, iteration, Purpose::immigrate);
     for (int64 i = offsets[team.index]; i < offsets[team.index + 1]; ++i) {
       const Member& migrant = mailbox[arrivals[i].slot];
       int place;
-      if (policy == Replace::similar) {
-        place = make_room(team, *population.instance, ruler, members, size, migrant,
+      if (policy.replace == Replace::similar) {
+        place = make_room(team, *population.instance, metric, members, size, migrant,
                           population.ledgers[team.index].separation);
       } else {
-        place = choose_victim(team, members, size, policy, upset, random);
-        place = only_better && members[place].cost <= migrant.cost ? REJECTED : place;
+        place = choose_victim(team, members, size, policy, random);
+        place = policy.only_better && members[place].cost <= migrant.cost ? REJECTED : place;
       }
       if (place != REJECTED) {
         team.copy(members[place], migrant);

@@ -1,8 +1,8 @@
-// What every method keeps, and the summaries that the host reads. Mirrored in `population.py`.
+// What every method keeps, and the summaries that the host reads.
 #pragma once
 #include "core/random.cuh"
-#include "core/score.cuh"
 #include "core/team.cuh"
+#include "model/instance.cuh"
 
 constexpr int UNCROWDED = 0x7fffffff;
 
@@ -28,7 +28,7 @@ struct Member {
   DEVICE void express(const Instance& instance) {
 #if HAS_REPAIR
     if (latent) {
-      instance.mend(solution);
+      instance.repair(solution);
       latent = 0;
     }
 #endif
@@ -89,7 +89,6 @@ struct Population {
 };
 
 EXPORT_SIZE(Instance)
-EXPORT_SIZE(Member)
 
 // One term of a solution's hash, narrow enough that their sum cannot overflow.
 constexpr int HASH_TERMS = sizeof(Solution) / sizeof(uint64);
@@ -107,13 +106,13 @@ DEVICE uint64 fingerprint(const Team& team, const Solution& solution) {
 }
 
 // The mean distance around a ring of up to `sample` members.
-DEVICE double diversity(const Team& team, const Instance& instance, Ruler& ruler,
+DEVICE double diversity(const Team& team, const Instance& instance, DistanceMetric& metric,
                         const Member* members, int size, int sample) {
   int count = smaller(size, sample);
   int64 total = 0;
   for (int i = 0; i < count; ++i) {
-    ruler.measure_from(team, instance, members[i].solution);
-    total += ruler.distance(team, instance, members[(i + 1) % count].solution);
+    metric.measure_from(team, instance, members[i].solution);
+    total += metric.distance(team, instance, members[(i + 1) % count].solution);
   }
   return double(total) / count;
 }
@@ -136,9 +135,9 @@ KERNEL(record_finds, NoWorkspace, Population population, const Member* all_finds
 
 // A team owns an island, which has `walkers` tallies. With a `sample` of zero, the members'
 // statistics are left out.
-KERNEL(summarize, Ruler, Population population, const Tally* all_tallies, int64 walkers,
+KERNEL(summarize, DistanceMetric, Population population, const Tally* all_tallies, int64 walkers,
        Summary* summaries, int64 sample) {
-  for_each_team<Ruler>(grid, [&](const Team& team, Ruler& ruler) {
+  for_each_team<DistanceMetric>(grid, [&](const Team& team, DistanceMetric& metric) {
     int size = population.size;
     const Member* members = population.island(team.index);
     const Tally* tallies = all_tallies + team.index * walkers;
@@ -149,7 +148,7 @@ KERNEL(summarize, Ruler, Population population, const Tally* all_tallies, int64 
     if (sample > 0) {
       auto objective = [&](int i) { return double(members[i].score.objective); };
       summary.mean = team.sum_doubles(size, objective) / size;
-      summary.diversity = diversity(team, *population.instance, ruler, members, size, sample);
+      summary.diversity = diversity(team, *population.instance, metric, members, size, sample);
     }
     team.once([&] { summaries[team.index] = summary; });
   });

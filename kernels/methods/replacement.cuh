@@ -11,13 +11,13 @@ DEVICE int worst_member(const Team& team, const Member* members, int size) {
 // Chooses whom a newcomer replaces. A newcomer within `separation` of a better member is rejected.
 // Otherwise it crowds the members within `separation` of itself, and replaces the most crowded
 // member, or failing that the worst if it is no worse. The island's best cost is never lost.
-DEVICE int make_room(const Team& team, const Instance& instance, Ruler& ruler, Member* members,
-                     int size, const Member& newcomer, int64 separation) {
+DEVICE int make_room(const Team& team, const Instance& instance, DistanceMetric& metric,
+                     Member* members, int size, const Member& newcomer, int64 separation) {
   separation = larger<int64>(separation, 1);
-  ruler.measure_from(team, instance, newcomer.solution);
+  metric.measure_from(team, instance, newcomer.solution);
   for (int i = 0; i < size; ++i) {
     if (members[i].cost <= newcomer.cost) {
-      int64 distance = ruler.distance(team, instance, members[i].solution);
+      int64 distance = metric.distance(team, instance, members[i].solution);
       if (distance < (members[i].cost < newcomer.cost ? separation : 1)) {
         return REJECTED;
       }
@@ -25,7 +25,7 @@ DEVICE int make_room(const Team& team, const Instance& instance, Ruler& ruler, M
   }
   for (int i = 0; i < size; ++i) {
     if (members[i].cost >= newcomer.cost) {
-      int64 distance = ruler.distance(team, instance, members[i].solution);
+      int64 distance = metric.distance(team, instance, members[i].solution);
       if (distance < separation) {
         team.once([&] { members[i].crowding = smaller<int64>(members[i].crowding, distance); });
       }

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import gpusearch as gs
 from gpusearch.backends.cuda import CudaBackend
+from gpusearch.run.pacing import Pacer
 from tests.emulator import nvrtc
 from tests.emulator.cupy import A100, StandIn
+from tests.support import prepared
 
 
 class Case(NamedTuple):
@@ -33,8 +35,7 @@ def cases():
 
 
 def program_of(case):
-    encoding = case.method._encoding_of(case.problem)
-    return case.method._resolve(encoding)._program(encoding)
+    return prepared(case.problem, case.method).program()
 
 
 @contextlib.contextmanager
@@ -67,9 +68,9 @@ def lanes(case):
     settings["start"] = warm.elites if is_local else None
     with traced(A100) as gpu, contextlib.ExitStack() as undo:
         # One long launch, as a real run's are.
-        length = gs.run.pacing.Pacer.length
-        undo.callback(setattr, gs.run.pacing.Pacer, "length", length)
-        gs.run.pacing.Pacer.length = lambda self, left: 10**6
+        length = Pacer.length
+        undo.callback(setattr, Pacer, "length", length)
+        Pacer.length = lambda self, left: 10**6
         gs.solve(case.problem, case.method, iterations=case.iterations, backend="cuda", **settings)
     names = [launch.kernel for launch in gpu.launches]
     by_kernel = collections.defaultdict(collections.Counter)
@@ -96,7 +97,7 @@ def print_resources(every_kernel):
     for title, case in cases().items():
         for architecture in nvrtc.ARCHITECTURES:
             for name, used in resources(case, architecture).items():
-                if every_kernel or name == case.method._hot_kernel():
+                if every_kernel or name == prepared(case.problem, case.method).hot_kernel:
                     columns = ("registers", "spilled", "stack", "shared", "warps")
                     values = " | ".join(f"{used[column]:,}" for column in columns)
                     print(f"| `{name}`: {title} | {architecture} | {values} |", flush=True)

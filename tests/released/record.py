@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import gpusearch as gs
+from gpusearch.model.vector.reserved import RESERVED
 from tests.released import HERE, cases, surface
 
 SCRIPT = """import gpusearch as gs
@@ -54,6 +55,7 @@ def main(commit=None):
     if commit:
         write_json(HERE / commit / "logs.json", write_logs(HERE / commit / "logs"))
         write_json(HERE / commit / "surface.json", surface.describe())
+        (HERE / commit / "refused_names.txt").write_text("\n".join([*sorted(RESERVED), ""]))
     else:
         results = {cases.title(*case): cases.seeded_result(*case) for case in cases.SEEDED}
         write_json(HERE / "seeded.json", results)

@@ -1,8 +1,17 @@
 """The names that a released snippet sees, and those that it may use for its own."""
 
+import re
+from pathlib import Path
+
 import numpy as np
+import pytest
 
 import gpusearch as gs
+from gpusearch.backends.cpu import CpuBackend
+from gpusearch.backends.source import KERNELS
+from gpusearch.model.vector.reserved import RESERVED
+from tests.released import RELEASES
+from tests.support import prepared
 
 EVERYWHERE = """
     static_assert(sizeof(x[0] + 0) == sizeof(int) && sizeof(whole[0]) == 8 && sizeof(count) == 8);
@@ -62,3 +71,39 @@ def test_every_hook_sees_its_released_names():
     )
     result = gs.solve(problem, gs.Rule(step=STEP), iterations=20, seed=1)
     assert result.objective == sum(result.solution)
+
+
+def test_no_name_is_refused_that_a_release_took():
+    for release in RELEASES:
+        assert set((release / "refused_names.txt").read_text().split()) >= RESERVED
+
+
+def our_names():
+    """Every word of the kernels that a user's data may be called, comments aside."""
+    source = "".join(path.read_text() for path in KERNELS.rglob("*.cuh"))
+    words = set(re.findall(r"\b[A-Za-z]\w*", re.sub(r"//.*", "", source)))
+    return sorted(words - RESERVED)
+
+
+@pytest.mark.parametrize("role", ["data", "scratch", "cache", "shared"])
+def test_a_user_may_take_any_other_name_of_ours(nvrtc, role):
+    names = our_names()
+    assert {"Shared", "cache", "BoundsCheck", "RECOMBINES", "REQUIRE_METHOD"} <= set(names)
+    arrays = {"cache": {"some_cache": 1}} if role != "cache" else {}
+    arrays[role] = dict.fromkeys(names, [1] if role == "data" else 1)
+    total = " + ".join(f"{name}(0)" for name in names)
+    problem = gs.Problem(
+        gs.Bits(8), "return 0;", cache_build=f"if (n < 0) (void)({total});", **arrays
+    )
+    program = prepared(problem, gs.Memetic()).program()
+    assert "advance_searchers" in nvrtc.compile_for(program, "sm_80", quickly=True)[0]
+    assert gs.solve(problem, gs.Memetic(), iterations=2).objective == 0
+
+
+def test_a_new_macro_leaves_a_users_names_alone():
+    step = "const int VEHICLES = 0; return VEHICLES;"
+    problem = gs.Problem(gs.Bits(8), "return VEHICLES * x.count();", data={"VEHICLES": 3})
+    program = prepared(problem, gs.Rule(step=step)).program().extended(defines={"VEHICLES": 25})
+    Path("after.cuh").write_text("EXPORT_NUMBER(vehicles, VEHICLES)")
+    module = CpuBackend(1).compile(program.extended(headers=[str(Path("after.cuh").absolute())]))
+    assert module.number("vehicles") == 25

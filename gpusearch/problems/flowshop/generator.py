@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
+from gpusearch.problems.common.taillard import Stream, read_published
 from gpusearch.problems.flowshop.problem import FlowShop, check_size
-from gpusearch.problems.published import Stream, read_published
+from gpusearch.settings.options import Options, option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,21 +1,24 @@
 """Jobs that pass through all machines in one order."""
 
 import functools
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
-from gpusearch.files.table import Column, find_table
+from gpusearch.files.table import Column
 from gpusearch.files.text import Text
-from gpusearch.options import LARGEST_COUNT
-from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import Classic, Tuning, check_reach, plain_numbers, working
-from gpusearch.problems.names import Name, checked_names, restore_names, store_names
-from gpusearch.problems.vector.spaces import Permutation
+from gpusearch.model.names import Name, checked_names
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.rows import solution_table
+from gpusearch.model.snippet_problem import SnippetProblem, Tuning
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.storage import Field, Names
+from gpusearch.problems.common.arrays import check_reach, plain_numbers, working
+from gpusearch.settings.options import LARGEST_COUNT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +40,7 @@ def check_size(jobs: int, machines: int) -> None:
         )
 
 
-class FlowShop(Classic):
+class FlowShop(SnippetProblem):
     """Choose one order of the jobs for all machines, so that the makespan is least.
 
     `durations` has a row for each job and a column for each machine, in whole numbers. A solution
@@ -47,6 +50,11 @@ class FlowShop(Classic):
     _kind = "flowshop"
     _default_method = "ils"
     _is_whole = True
+    _stored = (
+        Field("durations", "_durations"),
+        Names("job_names", "_job_names"),
+        Names("machine_names", "_machine_names"),
+    )
 
     def __init__(
         self,
@@ -65,10 +73,6 @@ class FlowShop(Classic):
         self._job_names = checked_names(job_names, times.shape[0], "job_names")
         self._machine_names = checked_names(machine_names, times.shape[1], "machine_names")
         self._space = Permutation(len(times))
-
-    def __repr__(self) -> str:
-        jobs, machines = self._durations.shape
-        return f"<FlowShop {self.name}: {jobs} jobs, {machines} machines>"
 
     @property
     def durations(self) -> NDArray[np.int64]:
@@ -93,7 +97,7 @@ class FlowShop(Classic):
 
     def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
         """A Gantt chart with one critical path outlined."""
-        from gpusearch.problems.gantt import draw_gantt
+        from gpusearch.problems.common.gantt import draw_gantt
 
         order = self._genotype(solution)
         ends, times = self._ends(order), self._durations[order]
@@ -114,8 +118,12 @@ class FlowShop(Classic):
             critical=[row * ends.shape[1] + column for row, column in reversed(path)],
         )
 
+    def _size(self) -> str:
+        jobs, machines = self._durations.shape
+        return f"{jobs} jobs, {machines} machines"
+
     def _figure_size(self) -> tuple[float, float]:
-        from gpusearch.problems.gantt import gantt_size
+        from gpusearch.problems.common.gantt import gantt_size
 
         return gantt_size(self._durations.shape[1])
 
@@ -136,7 +144,7 @@ class FlowShop(Classic):
         largest = max(ceiling + int(times.max(axis=0).sum()) + int(times.max()), jobs)
         by_lane = working(BATCH, largest)
         return {
-            **read_snippets("problems/classic/flowshop.snippets"),
+            **read_snippets("problems/flowshop/flowshop.snippets"),
             "data": {"duration": np.stack([times, times[:, ::-1]]), "ceiling": ceiling},
             "scratch": {"ends": machines},
             "cache": {"span": working((2, jobs + 1, machines + 1), largest)},
@@ -151,28 +159,22 @@ class FlowShop(Classic):
         temperature = mean * 0.1, mean * 0.02
         return {"ils": {"kick": (4, 8), "temperature": temperature, "patience": LARGEST_COUNT}}
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        starts, times = self.start_times(solution), self._durations.tolist()
-        return [
-            {
-                "position": position,
-                "job": self._job_names[job],
-                "machine": machine,
-                "duration": duration,
-                "start": start,
-                "end": start + duration,
-            }
-            for position, job in enumerate(solution)
-            for machine, duration, start in zip(
-                self._machine_names, times[job], starts[job], strict=True
-            )
-        ]
+    def _columns(self, solution: Solution) -> Columns:
+        order = self._genotype(solution)
+        ends, times = self._ends(order), self._durations[order]
+        positions = np.arange(len(order)).repeat(times.shape[1])
+        return {
+            "position": positions.tolist(),
+            "job": [self._job_names[job] for job in order[positions].tolist()],
+            "machine": list(self._machine_names) * len(order),
+            "duration": times.ravel().tolist(),
+            "start": (ends - times).ravel().tolist(),
+            "end": ends.ravel().tolist(),
+        }
 
     def _read_rows(self, text: Text) -> Solution:
         """A job may have many rows. Without positions, jobs go as they first appear."""
-        table = find_table(text, (Column("job"), Column("position", required=False)))
-        if table is None:
-            raise text.error(None, "expected JSON, or a table with the column job")
+        table = solution_table(text, Column("job"), Column("position", required=False))
         numbers = {str(name).strip(): job for job, name in enumerate(self._job_names)}
         positions: dict[int, int] = {}
         for line, cells in table.rows():
@@ -185,15 +187,3 @@ class FlowShop(Classic):
         for name in (name for name, job in numbers.items() if job not in positions):
             raise text.error(None, f"the table has no row for job {name!r}")
         return sorted(positions, key=positions.__getitem__)
-
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        return {
-            "durations": self._durations,
-            "job_names": store_names(self._job_names),
-            "machine_names": store_names(self._machine_names),
-        }
-
-    @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        jobs, machines = (restore_names(arrays[f"{which}_names"]) for which in ("job", "machine"))
-        return cls(arrays["durations"], name=name, job_names=jobs, machine_names=machines)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.files.numerals import Numerals
+from gpusearch.files.number_stream import NumberStream
 from gpusearch.files.table import find_table
 from gpusearch.files.text import Text
 from gpusearch.problems.flowshop.generator import name_of
@@ -16,49 +16,47 @@ HEADER = "the header `jobs machines`"
 
 
 def read_flow_shops(text: Text) -> list[FlowShop]:
-    if find_table(text, SHOP_COLUMNS) or _has_pairs(numerals := Numerals(text)):
+    if find_table(text, SHOP_COLUMNS) or _has_pairs(stream := NumberStream(text)):
         return [_from_job_shop(text, shop) for shop in read_shops(text)]
-    problems = [_read_matrix(numerals, 1)]
+    problems = [_read_matrix(stream, 1)]
     # Only Taillard's five numbers can begin another instance.
-    is_titled = {prose.position for prose in numerals.prose}
-    while numerals.position in is_titled and numerals.left_on_line() == 5:
-        problems.append(_read_matrix(numerals, len(problems) + 1))
-    numerals.finish(f"the times that {HEADER} announced")
+    is_titled = {prose.position for prose in stream.prose}
+    while stream.position in is_titled and stream.left_on_line() == 5:
+        problems.append(_read_matrix(stream, len(problems) + 1))
+    stream.finish(f"the times that {HEADER} announced")
     if len(problems) == 1:
         problems[0].name = text.path.stem
     return problems
 
 
-def _has_pairs(numerals: Numerals) -> bool:
+def _has_pairs(stream: NumberStream) -> bool:
     """Whether the first job is (machine, time) pairs, as in OR-Library."""
-    if numerals.count < 4 or numerals.left_on_line() != 2:
+    if stream.count < 4 or stream.left_on_line() != 2:
         return False
-    jobs, machines, *_ = numerals.all.values[:2]
-    route = numerals.all.values[2 : 2 + 2 * max(int(machines), 0) : 2]
+    jobs, machines, *_ = stream.all.values[:2]
+    route = stream.all.values[2 : 2 + 2 * max(int(machines), 0) : 2]
     is_route = np.array_equal(np.sort(route) - min(route, default=0), np.arange(len(route)))
-    return numerals.count != 2 + jobs * machines and len(route) == machines and is_route
+    return stream.count != 2 + jobs * machines and len(route) == machines and is_route
 
 
-def _read_matrix(numerals: Numerals, number: int) -> FlowShop:
-    text, width = numerals.text, numerals.left_on_line()
+def _read_matrix(stream: NumberStream, number: int) -> FlowShop:
+    text, width = stream.text, stream.left_on_line()
     if width not in (2, 5):
         table = "a table with the columns job, machine and duration"
-        raise text.error(
-            numerals.line, f"expected {HEADER}, or Taillard's five numbers, or {table}"
-        )
-    header = numerals.take(width, HEADER, titled=True)
+        raise text.error(stream.line, f"expected {HEADER}, or Taillard's five numbers, or {table}")
+    header = stream.take(width, HEADER, titled=True)
     jobs, machines = header[:2].whole("the size").tolist()
     try:
         check_size(jobs, machines)
     except InputError as error:
         raise text.error(int(header.lines[0]), str(error)) from None
-    lines = numerals.all.lines[numerals.position :][: jobs * machines]
+    lines = stream.all.lines[stream.position :][: jobs * machines]
     widths = np.unique(lines, return_counts=True)[1]
     # Taillard's rows are machines, however they are wrapped.
     by_job = width == 2 and jobs != machines and len(widths) == jobs > 1 and widths[0] == machines
     row, rows, length = ("job", jobs, machines) if by_job else ("machine", machines, jobs)
     times = np.array(
-        [numerals.take(length, f"{row} {k + 1} of {rows}").whole("the time") for k in range(rows)]
+        [stream.take(length, f"{row} {k + 1} of {rows}").whole("the time") for k in range(rows)]
     )
     name = name_of(header.values[:3].tolist()) or f"{text.path.stem}_{number}"
     try:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.backends.source import read_snippets
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.vector.encoding import VectorEncoding
+from gpusearch.model.vector.model import build_model
 from gpusearch.problems.jobshop.schedule import running_order
 from gpusearch.problems.jobshop.shop import Shop
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.spaces import Permutation
 
 
 class OrderEncoding(VectorEncoding):
@@ -20,7 +20,7 @@ class OrderEncoding(VectorEncoding):
         jobs, machines = len(shop.job_names), len(shop.machine_names)
         model = build_model(
             Permutation(len(shop.job)),
-            read_snippets("problems/jobshop/decoder.snippets"),
+            **read_snippets("problems/jobshop/decoder.snippets"),
             data={
                 "job_of": shop.job,
                 "machine_of": shop.machine,

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray
-from gpusearch.problems.encoding import Encoding, Neighborhood, capacity
+from gpusearch.model.encoding import Encoding, Neighborhood, capacity
 from gpusearch.problems.jobshop.shop import Shop
 
 
@@ -50,30 +49,32 @@ class ShopEncoding(Encoding):
         self._operation[self._slots] = by_machine
 
         layout = [
-            ("counts", np.int32, (4,)),
+            *(
+                (name, np.int32, ())
+                for name in ("slots", "machines", "operations", "longest_queue")
+            ),
             ("duration", np.int32 if narrow_time else np.int64, (slot_capacity,)),
             ("job_before", index, (2, slot_capacity)),
             ("machine", index, (slot_capacity,)),
             ("gap", index, (machine_capacity + 1,)),
         ]
-        self._instance = np.zeros(1, np.dtype(layout, align=True))
-        self._fill(self._instance[0], shop, slots)
+        record = np.zeros(1, np.dtype(layout, align=True))
+        self._fill(record[0], shop, slots)
+        self.instance = record
 
     def _fill(self, instance: np.void, shop: Shop, slots: int) -> None:
         number = self.numbers
         loads = np.bincount(shop.machine)
         gaps = np.concatenate([[0], np.cumsum(loads + 1)])
         later = np.flatnonzero(shop.step > 0)
-        instance["counts"] = slots, len(loads), len(number), loads.max()
+        instance["slots"], instance["machines"] = slots, len(loads)
+        instance["operations"], instance["longest_queue"] = len(number), loads.max()
         instance["duration"][number] = shop.duration
         instance["job_before"][0, number[later]] = number[later - 1]
         instance["job_before"][1, number[later - 1]] = number[later]
         instance["machine"][number] = shop.machine
         instance["machine"][gaps] = np.arange(len(gaps))
         instance["gap"][: len(gaps)] = gaps
-
-    def upload(self, backend: Backend) -> list[DeviceArray]:
-        return [backend.array_of(self._instance)]
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         packed = np.zeros(len(genotypes), self.packed)

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, check_range, option
+from gpusearch.model.problem import as_rows
+from gpusearch.problems.common.taillard import MODULUS
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.jobshop.shop import check_size
-from gpusearch.problems.jobshop.tables import shop_rows
+from gpusearch.problems.jobshop.tables import shop_columns
 from gpusearch.problems.jobshop.taillard import draw_jobs
-from gpusearch.problems.published import MODULUS
+from gpusearch.settings.options import Options, check_range, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,7 @@ def generate_shop(recipe: ShopRecipe, seed: int) -> JobShop:
 def format_shop(problem: JobShop, suffix: str) -> str:
     """A generated shop as a planner's table for ".csv", and otherwise in OR-Library's layout."""
     if suffix == ".csv":
-        return format_table(shop_rows(problem._shop))
+        return format_table(as_rows(shop_columns(problem._shop)))
     jobs = problem.jobs
     rows = ["  ".join(f"{machine:2} {time:2}" for machine, time in job) for job in jobs]
     return "\n".join([f"# instance {problem.name}", f"{len(jobs)} {len(jobs[0])}", *rows, ""])

@@ -2,8 +2,7 @@
 
 import dataclasses
 import functools
-import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -11,21 +10,23 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.base import Backend
 from gpusearch.files.text import Text
-from gpusearch.problems.base import BaseProblem, Solution
-from gpusearch.problems.encoding import Encoding
+from gpusearch.model.names import Name
+from gpusearch.model.native_problem import NativeProblem
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.storage import Field, Json
+from gpusearch.model.vector.encoding import VectorEncoding
 from gpusearch.problems.jobshop import schedule, tables
 from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
 from gpusearch.problems.jobshop.shop import Routing, build_shop
 from gpusearch.problems.jobshop.starts import RULES, build_starts, check_rule
-from gpusearch.problems.names import Name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class JobShop(BaseProblem):
+class JobShop(NativeProblem[ShopEncoding]):
     """Minimise the makespan of jobs that each visit machines in a fixed order.
 
     `jobs` has a list of (machine, time) pairs for each job. A machine is a number or a name, and a
@@ -34,8 +35,13 @@ class JobShop(BaseProblem):
 
     _kind = "jobshop"
     _default_method = "memetic"
+    _has_moves = True
     _solution_depth = 2
     _start_rules = RULES
+    _stored = (
+        *(Field(name, f"_shop.{name}") for name in ("job", "machine", "duration")),
+        Json("names", "_names"),
+    )
 
     def __init__(
         self,
@@ -46,12 +52,6 @@ class JobShop(BaseProblem):
     ) -> None:
         self.name = str(name)
         self._shop = build_shop(jobs, job_names)
-
-    def __repr__(self) -> str:
-        shop = self._shop
-        return (
-            f"<JobShop {self.name}: {len(shop.job_names)} jobs, {len(shop.machine_names)} machines>"
-        )
 
     @property
     def jobs(self) -> list[list[tuple[Name, int]]]:
@@ -70,7 +70,7 @@ class JobShop(BaseProblem):
 
     def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
         """A Gantt chart with a critical path marked."""
-        from gpusearch.problems.gantt import draw_gantt
+        from gpusearch.problems.common.gantt import draw_gantt
 
         shop = self._shop
         starts = schedule.checked_starts(shop, solution)
@@ -85,24 +85,24 @@ class JobShop(BaseProblem):
             critical=schedule.critical_path(shop, starts),
         )
 
+    def _size(self) -> str:
+        return f"{len(self._shop.job_names)} jobs, {len(self._shop.machine_names)} machines"
+
     def _figure_size(self) -> tuple[float, float]:
-        from gpusearch.problems.gantt import gantt_size
+        from gpusearch.problems.common.gantt import gantt_size
 
         return gantt_size(len(self._shop.machine_names))
 
     def _check_start_rule(self, rule: str) -> None:
-        assert isinstance(self._encoding, ShopEncoding)
-        check_rule(self._encoding, rule)
+        check_rule(self._native_encoding, rule)
 
     def _build_starts(self, rule: str, count: int, seed: int, backend: Backend) -> NDArray[Any]:
-        assert isinstance(self._encoding, ShopEncoding)
-        return build_starts(self._encoding, rule, count, seed, backend)
+        return build_starts(self._native_encoding, rule, count, seed, backend)
 
-    def _encode(self) -> Encoding:
+    def _encode_native(self) -> ShopEncoding:
         return ShopEncoding(self._shop)
 
-    @functools.cached_property
-    def _vector_encoding(self) -> Encoding:
+    def _encode_vector(self) -> VectorEncoding:
         return OrderEncoding(self._shop)
 
     def _genotype(self, solution: Solution) -> NDArray[Any]:
@@ -111,32 +111,27 @@ class JobShop(BaseProblem):
     def _solution(self, genotype: NDArray[Any]) -> Solution:
         return self._shop.by_job(schedule.earliest_starts(self._shop, genotype))
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        return tables.schedule_rows(self._shop, schedule.checked_starts(self._shop, solution))
+    def _columns(self, solution: Solution) -> Columns:
+        return tables.schedule_columns(self._shop, schedule.checked_starts(self._shop, solution))
 
     def _read_rows(self, text: Text) -> Solution:
         return tables.read_schedule(self._shop, text)
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
+    @property
+    def _names(self) -> dict[str, Any]:
         shop = self._shop
-        names = json.dumps(
-            {"jobs": shop.job_names, "machines": shop.machine_names, "steps": shop.step_names}
-        )
-        return {
-            "job": shop.job,
-            "machine": shop.machine,
-            "duration": shop.duration,
-            "names": np.array([names.encode()]),
-        }
+        return {"jobs": shop.job_names, "machines": shop.machine_names, "steps": shop.step_names}
 
     @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        names = json.loads(arrays["names"].item())
+    def _rebuilt(
+        cls, job: NDArray[Any], machine: NDArray[Any], duration: NDArray[Any], names: dict[str, Any]
+    ) -> Self:
         jobs: list[list[tuple[Name, int]]] = [[] for _ in names["jobs"]]
-        columns = (arrays[column].tolist() for column in ("job", "machine", "duration"))
-        for job, machine, duration in zip(*columns, strict=True):
-            jobs[job].append((names["machines"][machine], duration))
-        problem = cls(jobs, name=name, job_names=names["jobs"])
+        for owner, place, time in zip(
+            job.tolist(), machine.tolist(), duration.tolist(), strict=True
+        ):
+            jobs[owner].append((names["machines"][place], time))
+        problem = cls(jobs, job_names=names["jobs"])
         problem._name_steps(names["steps"])
         return problem
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpusearch.errors import InputError
-from gpusearch.files.numbers import Numbers
+from gpusearch.files.lines import LineReader
 from gpusearch.files.table import Table, find_table
 from gpusearch.files.text import Text
+from gpusearch.model.names import Name
 from gpusearch.problems.jobshop import tables, taillard
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.jobshop.shop import OperationError, check_size
-from gpusearch.problems.names import Name
 
 END_OF_JOB = [-1, -1]
 UNEVEN_HINT = "if jobs differ in length, end each line with -1 -1"
@@ -30,7 +30,7 @@ Jobs = list[list[Operation]]
 def read_shops(text: Text) -> list[JobShop]:
     if table := find_table(text, tables.SHOP_COLUMNS):
         return [_read_table(table)]
-    numbers = Numbers(text)
+    numbers = LineReader(text)
     found: list[tuple[str | None, Jobs]] = []
     while True:
         prose = numbers.skip_prose()
@@ -84,7 +84,7 @@ def _read_table(table: Table) -> JobShop:
     return problem
 
 
-def _read_instance(numbers: Numbers, prose: list[str]) -> tuple[str | None, Jobs]:
+def _read_instance(numbers: LineReader, prose: list[str]) -> tuple[str | None, Jobs]:
     header = numbers.next_row("in the header,") or []
     line = numbers.last_line
     if len(header) not in (2, 4, 6):
@@ -105,7 +105,7 @@ def _read_instance(numbers: Numbers, prose: list[str]) -> tuple[str | None, Jobs
     return names[-1] if names else None, read(numbers, jobs, machines)
 
 
-def _skip_captions(numbers: Numbers) -> list[str]:
+def _skip_captions(numbers: LineReader) -> list[str]:
     """Passes lines without any number, so that a mistyped short row is still reported."""
     captions = []
     while numbers.upcoming and not re.search(r"\d", "".join(numbers.upcoming.words)):
@@ -114,7 +114,7 @@ def _skip_captions(numbers: Numbers) -> list[str]:
     return captions
 
 
-def _read_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+def _read_pairs(numbers: LineReader, jobs: int, machines: int) -> Jobs:
     """OR-Library's layout. A job may wrap over lines, but the next begins on a new one."""
     result = []
     for job in range(jobs):
@@ -130,7 +130,7 @@ def _read_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
     return result
 
 
-def _read_uneven_pairs(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+def _read_uneven_pairs(numbers: LineReader, jobs: int, machines: int) -> Jobs:
     result = []
     for job in range(jobs):
         values = numbers.next_row(f"in job {job + 1},")
@@ -151,7 +151,7 @@ def _pairs(text: Text, values: list[int], lines: list[int], machines: int) -> li
     return list(map(Operation, lines[1::2], values[::2], values[1::2]))
 
 
-def _read_matrices(numbers: Numbers, jobs: int, machines: int) -> Jobs:
+def _read_matrices(numbers: LineReader, jobs: int, machines: int) -> Jobs:
     """Taillard's layout: all times, then all machines, counted from 1."""
     times, time_lines = numbers.take(jobs * machines, "the times")
     _skip_captions(numbers)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InfeasibleError, InputError, brief
+from gpusearch.model.names import as_whole
 from gpusearch.problems.jobshop.shop import MOST_TOTAL_TIME, Shop
-from gpusearch.problems.names import as_whole
 
 
 def checked_starts(shop: Shop, solution: Any) -> NDArray[np.int64]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief
-from gpusearch.problems.names import Name, as_name, as_whole, checked_names
+from gpusearch.model.names import Name, as_name, as_whole, checked_names
 
 MOST_OPERATIONS = 100_000
 MOST_MACHINES = 2_000

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray
+from gpusearch.backends.arrays import DeviceArray
+from gpusearch.backends.base import Backend
 from gpusearch.errors import InputError
 from gpusearch.problems.jobshop.encoding import ShopEncoding
 

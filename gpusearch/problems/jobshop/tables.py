@@ -1,16 +1,16 @@
 """A planner's tables: a row for each operation, of a shop or of a schedule."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import brief
-from gpusearch.files.table import DURATION, Column, Table, find_table
+from gpusearch.files.table import DURATION, Column, Table
 from gpusearch.files.text import Text, is_number
+from gpusearch.model.names import Name
+from gpusearch.model.problem import Columns
+from gpusearch.model.rows import solution_table
 from gpusearch.problems.jobshop.schedule import critical_path
 from gpusearch.problems.jobshop.shop import MOST_OPERATIONS, Shop
-from gpusearch.problems.names import Name
 
 JOB = Column(
     "job", ("jobid", "jobname", "jobnumber", "jobno", "workorder", "orderid", "part", "order")
@@ -85,36 +85,27 @@ def _by_step(text: Text, job: str, rows: list[Row]) -> list[Row]:
     return [steps[step] for step in sorted(steps)]
 
 
-def shop_rows(shop: Shop) -> list[dict[str, Any]]:
-    columns = (
-        shop.job.tolist(),
-        shop.step_names or shop.step.tolist(),
-        shop.machine.tolist(),
-        shop.duration.tolist(),
-    )
-    return [
-        {
-            "job": shop.job_names[job],
-            "step": step,
-            "machine": shop.machine_names[machine],
-            "duration": duration,
-        }
-        for job, step, machine, duration in zip(*columns, strict=True)
-    ]
+def shop_columns(shop: Shop) -> Columns:
+    return {
+        "job": [shop.job_names[job] for job in shop.job.tolist()],
+        "step": shop.step_names or shop.step.tolist(),
+        "machine": [shop.machine_names[machine] for machine in shop.machine.tolist()],
+        "duration": shop.duration.tolist(),
+    }
 
 
-def schedule_rows(shop: Shop, starts: NDArray[np.int64]) -> list[dict[str, Any]]:
+def schedule_columns(shop: Shop, starts: NDArray[np.int64]) -> Columns:
     critical = set(critical_path(shop, starts))
-    return [
-        {**row, "start": start, "end": start + row["duration"], "critical": operation in critical}
-        for operation, (row, start) in enumerate(zip(shop_rows(shop), starts.tolist(), strict=True))
-    ]
+    return {
+        **shop_columns(shop),
+        "start": starts.tolist(),
+        "end": (starts + shop.duration).tolist(),
+        "critical": [operation in critical for operation in range(len(starts))],
+    }
 
 
 def read_schedule(shop: Shop, text: Text) -> list[list[int]]:
-    table = find_table(text, (JOB, STEP, Column("start", ("starttime", "begin"))))
-    if table is None:
-        raise text.error(None, "expected JSON, or a table with the columns job and start")
+    table = solution_table(text, JOB, STEP, Column("start", ("starttime", "begin")))
     jobs = rows_by_job(table)
     names = [str(name).strip() for name in shop.job_names]
     for name in jobs.keys() - set(names):

@@ -8,8 +8,8 @@ import functools
 import re
 from pathlib import Path
 
+from gpusearch.problems.common.taillard import Stream, read_published
 from gpusearch.problems.jobshop.problem import JobShop
-from gpusearch.problems.published import Stream, read_published
 
 
 def draw_jobs(

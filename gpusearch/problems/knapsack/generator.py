@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
+from gpusearch.problems.knapsack.data import check_size
 from gpusearch.problems.knapsack.problem import Knapsack
-from gpusearch.problems.knapsack.sack import check_size
+from gpusearch.settings.options import Options, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,8 +29,8 @@ def generate_knapsack(recipe: KnapsackRecipe, seed: int) -> Knapsack:
 
 
 def format_knapsack(problem: Knapsack, suffix: str) -> str:
-    sack = problem._sack
-    constraints, items = sack.weights.shape
-    rows = map(sack.sizes.words, [*sack.weights, sack.capacities])
-    header = ["1", f"{items} {constraints} 0", sack.profits.words(sack.profits.counts)]
+    data = problem._data
+    constraints, items = data.weights.shape
+    rows = map(data.sizes.words, [*data.weights, data.capacities])
+    header = ["1", f"{items} {constraints} 0", data.profits.words(data.profits.counts)]
     return "\n".join([*header, *rows, ""])

@@ -1,30 +1,29 @@
 """The multidimensional knapsack problem."""
 
 import functools
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InfeasibleError
-from gpusearch.problems.amounts import Amounts
-from gpusearch.problems.base import Solution
-from gpusearch.problems.encoding import Encoding, Number
-from gpusearch.problems.knapsack.encoding import SackEncoding
+from gpusearch.model.encoding import Number
+from gpusearch.model.native_problem import NativeProblem
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.spaces import Bits
+from gpusearch.model.storage import Decimals
+from gpusearch.model.vector.encoding import VectorEncoding
+from gpusearch.model.vector.model import build_model
+from gpusearch.problems.knapsack.data import build_data
+from gpusearch.problems.knapsack.encoding import KnapsackEncoding
 from gpusearch.problems.knapsack.relaxation import Relaxation, relax
-from gpusearch.problems.knapsack.sack import build_sack
-from gpusearch.problems.subset import SubsetProblem
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.spaces import Bits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Knapsack(SubsetProblem):
+class Knapsack(NativeProblem[KnapsackEncoding]):
     """Pack the most profitable items within every capacity.
 
     `weights` has a row for each capacity and a column for each item, or is one list if
@@ -35,44 +34,45 @@ class Knapsack(SubsetProblem):
     _kind = "knapsack"
     _default_method = "core"
     _headings = "item", "packed"
-    _variables = "items"
+    _chosen = "items"
+    _stored = (
+        Decimals("profits", "_data.profits"),
+        Decimals("weights", "_data.weight_amounts", unit=1),
+        Decimals("capacities", "_data.capacity_amounts", unit=1),
+    )
 
     def __init__(
         self, profits: ArrayLike, weights: Any, capacities: ArrayLike, *, name: str = "knapsack"
     ) -> None:
         self.name = str(name)
-        self._sack = build_sack(profits, weights, capacities)
-        self._space = Bits(len(self._sack.profits.counts))
-
-    def __repr__(self) -> str:
-        constraints, items = self._sack.weights.shape
-        return f"<Knapsack {self.name}: {items} items, {constraints} constraints>"
+        self._data = build_data(profits, weights, capacities)
+        self._space = Bits(len(self._data.profits.counts))
 
     @property
     def profits(self) -> NDArray[Any]:
-        return self._sack.profits.numbers()
+        return self._data.profits.numbers()
 
     @property
     def weights(self) -> NDArray[Any]:
-        return self._sack.sizes.numbers()[:, :-1]
+        return self._data.weight_amounts.numbers()
 
     @property
     def capacities(self) -> NDArray[Any]:
-        return self._sack.sizes.numbers()[:, -1]
+        return self._data.capacity_amounts.numbers()
 
     @property
     def bound(self) -> Number:
-        return self._sack.profits.number(self._relaxation.bound)
+        return self._data.profits.number(self._relaxation.bound)
 
     def evaluate(self, solution: Solution) -> Number:
-        sack, loads = self._sack, self._loads(solution)
-        for row in np.flatnonzero(loads > sack.capacities)[:1]:
-            load, capacity = map(sack.sizes.number, (loads[row], sack.capacities[row]))
+        data, loads = self._data, self._loads(solution)
+        for row in np.flatnonzero(loads > data.capacities)[:1]:
+            load, capacity = map(data.sizes.number, (loads[row], data.capacities[row]))
             raise InfeasibleError(
                 f"in constraint {row} (counting from 0), the items weigh {load}, over the capacity"
                 f" of {capacity}"
             )
-        return sack.profits.number(sack.profits.counts[self._ones(solution)].sum())
+        return data.profits.number(data.profits.counts[self._ones(solution)].sum())
 
     def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
         """How full each capacity is."""
@@ -80,7 +80,7 @@ class Knapsack(SubsetProblem):
 
         packed = f"{len(self._ones(solution))} of {self._space.n} items"
         ax = self._axes(ax, f"{self.name}: profit {self.evaluate(solution)} from {packed}")
-        used = 100 * self._loads(solution) / np.maximum(self._sack.capacities, 1)
+        used = 100 * self._loads(solution) / np.maximum(self._data.capacities, 1)
         bars = ax.bar(range(len(used)), used, color="#77AADD")
         if len(used) <= 30:
             ax.bar_label(bars, fmt="%.1f", padding=-12, fontsize=7)
@@ -89,64 +89,45 @@ class Knapsack(SubsetProblem):
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         return ax
 
+    def _size(self) -> str:
+        constraints, items = self._data.weights.shape
+        return f"{items} items, {constraints} constraints"
+
     def _figure_size(self) -> tuple[float, float]:
-        return min(6 + len(self._sack.capacities) / 5, 12), 3.5
+        return min(6 + len(self._data.capacities) / 5, 12), 3.5
 
     def _loads(self, solution: Solution) -> NDArray[np.int64]:
-        loads: NDArray[np.int64] = self._sack.weights[:, self._ones(solution)].sum(axis=1)
+        loads: NDArray[np.int64] = self._data.weights[:, self._ones(solution)].sum(axis=1)
         return loads
 
     @functools.cached_property
     def _relaxation(self) -> Relaxation:
-        return relax(self._sack)
+        return relax(self._data)
 
-    @functools.cached_property
-    def _sack_encoding(self) -> SackEncoding:
-        return SackEncoding(self._sack, self._relaxation)
+    def _encode_native(self) -> KnapsackEncoding:
+        return KnapsackEncoding(self._data, self._relaxation)
 
-    def _encode(self) -> Encoding:
-        sack = self._sack
+    def _encode_vector(self) -> VectorEncoding:
+        data = self._data
         model = build_model(
             self._space,
-            read_snippets("problems/knapsack/knapsack.snippets"),
+            **read_snippets("problems/knapsack/knapsack.snippets"),
             data={
-                "profit": sack.profits.counts,
-                "weight": sack.weights.T,
-                "capacity": sack.capacities,
-                "fits": sack.fits,
-                "order": np.concatenate([self._relaxation.order, np.flatnonzero(~sack.fits)]),
-                "unit": sack.profits.unit,
+                "profit": data.profits.counts,
+                "weight": data.weights.T,
+                "capacity": data.capacities,
+                "fits": data.fits,
+                "order": np.concatenate([self._relaxation.order, np.flatnonzero(~data.fits)]),
+                "unit": data.profits.unit,
             },
-            scratch={"slack": len(sack.capacities)},
+            scratch={"slack": len(data.capacities)},
             maximize=True,
         )
-        return VectorEncoding.of_built_in(model, sack.profits.value_type)
+        return VectorEncoding.of_built_in(model, data.profits.value_type)
 
     def _genotype(self, solution: Solution) -> NDArray[Any]:
         self.evaluate(solution)
         return super()._genotype(solution)
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        return [
-            {"item": item, "packed": int(packed), "profit": profit}
-            for item, (packed, profit) in enumerate(
-                zip(solution, self.profits.tolist(), strict=True)
-            )
-        ]
-
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        sack = self._sack
-        return {
-            "profits": sack.profits.counts,
-            "weights": sack.weights,
-            "capacities": sack.capacities,
-            "decimals": np.array([sack.profits.places, sack.sizes.places]),
-        }
-
-    @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        of_profits, of_sizes = arrays["decimals"].tolist()
-        places = {"profits": of_profits, "weights": of_sizes, "capacities": of_sizes}
-        return cls(
-            **{key: Amounts(arrays[key], places[key]).numbers() for key in places}, name=name
-        )
+    def _columns(self, solution: Solution) -> Columns:
+        return {**super()._columns(list(map(int, solution))), "profit": self.profits.tolist()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.problems.knapsack.sack import Sack
+from gpusearch.problems.knapsack.data import KnapsackData
 
 Vector = NDArray[np.float64]
 
@@ -23,17 +23,17 @@ class Relaxation:
     bound: int
 
 
-def relax(sack: Sack) -> Relaxation:
-    items = np.flatnonzero(sack.fits)
-    profits, weights = sack.profits.counts.astype(float), sack.weights.astype(float)
-    capacities = sack.capacities.astype(float)
+def relax(data: KnapsackData) -> Relaxation:
+    items = np.flatnonzero(data.fits)
+    profits, weights = data.profits.counts.astype(float), data.weights.astype(float)
+    capacities = data.capacities.astype(float)
     duals = _duals(profits[items], weights[:, items], capacities)
     surrogate = _weighted(duals, weights)
     # Any duals give a bound, so the solver's tolerances do not matter here. Rounding does.
     gains = np.maximum(profits - surrogate, 0)[items]
     bound = math.fsum(duals * capacities) + math.fsum(gains)
     bound += 1e-15 * (len(duals) + 8) * (bound + profits[items].sum())
-    whole = int(sack.profits.counts[items].sum())
+    whole = int(data.profits.counts[items].sum())
     order = items[np.lexsort((-profits[items], _inefficiency(profits, surrogate)[items]))]
     return Relaxation(duals, profits - surrogate, order, min(math.floor(bound), whole))
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief
-from gpusearch.problems.classic import check_reach, plain_numbers
-from gpusearch.problems.names import as_whole
+from gpusearch.model.names import as_whole
+from gpusearch.problems.common.arrays import check_reach, plain_numbers
 
 MOST_VARIABLES = 1_000_000
 MOST_ENTRIES = 10_000_000

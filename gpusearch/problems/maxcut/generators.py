@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.maxcut.entries import MOST_ENTRIES, MOST_VARIABLES, Entries
 from gpusearch.problems.maxcut.problem import QUBO, MaxCut
+from gpusearch.settings.options import Options, option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,6 @@
 
 import abc
 import functools
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -10,9 +9,12 @@ from numpy.typing import NDArray
 
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
-from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import Classic, Tuning, working
-from gpusearch.problems.encoding import Number
+from gpusearch.model.encoding import Number
+from gpusearch.model.problem import Solution
+from gpusearch.model.snippet_problem import SnippetProblem, Tuning
+from gpusearch.model.spaces import Bits
+from gpusearch.model.storage import Field, Whole
+from gpusearch.problems.common.arrays import working
 from gpusearch.problems.maxcut.entries import (
     Entries,
     build_entries,
@@ -20,7 +22,6 @@ from gpusearch.problems.maxcut.entries import (
     from_edges,
     from_matrix,
 )
-from gpusearch.problems.vector.spaces import Bits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,8 +29,13 @@ if TYPE_CHECKING:
 MOST_DRAWN = 100_000
 
 
-class Quadratic(Classic):
+class Quadratic(SnippetProblem):
     _default_method = "anneal"
+    _stored = (
+        Whole("size", "_entries.size"),
+        *(Field(name, f"_entries.{name}") for name in ("rows", "columns", "values")),
+        Whole("maximize", "maximize"),
+    )
     _words: tuple[str, str]  # For its variables and its entries.
     _counted: tuple[str, str]  # For entries that count in the objective, and for the others.
 
@@ -38,10 +44,6 @@ class Quadratic(Classic):
         self._entries = entries
         self._space = Bits(entries.size)
         self._is_whole = entries.values.dtype == np.int64
-
-    def __repr__(self) -> str:
-        sizes = f"{self._space.n} {self._words[0]}, {len(self._entries.values)} {self._words[1]}"
-        return f"<{type(self).__name__} {self.name}: {sizes}>"
 
     @abc.abstractmethod
     def _counts(self, first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
@@ -82,6 +84,9 @@ class Quadratic(Classic):
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, markerscale=8 / size)
         return ax
 
+    def _size(self) -> str:
+        return f"{self._space.n} {self._words[0]}, {len(self._entries.values)} {self._words[1]}"
+
     def _figure_size(self) -> tuple[float, float]:
         return 8, 6.5
 
@@ -90,7 +95,7 @@ class Quadratic(Classic):
         pairs.sum_duplicates()
         largest = float((abs(linear) + abs(pairs).sum(axis=1)).max()) if self._is_whole else None
         return {
-            **read_snippets("problems/classic/quadratic.snippets"),
+            **read_snippets("problems/maxcut/quadratic.snippets"),
             # Data may not be empty, so the lists end with a spare entry.
             "data": {
                 "linear": linear,
@@ -101,25 +106,19 @@ class Quadratic(Classic):
             "cache": {"field": working(self._space.n, largest)},
         }
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        entries = self._entries
-        return {
-            "size": np.array([entries.size]),
-            "rows": entries.rows,
-            "columns": entries.columns,
-            "values": entries.values,
-            "maximize": np.array([int(self.maximize)]),
-        }
-
     @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
+    def _rebuilt(
+        cls,
+        size: int,
+        rows: NDArray[Any],
+        columns: NDArray[Any],
+        values: NDArray[Any],
+        maximize: int,
+    ) -> Self:
         problem = cls.__new__(cls)
-        size = check_size(arrays["size"].item(), len(arrays["rows"]), cls._words)
-        listed = (arrays[key] for key in ("rows", "columns", "values"))
-        problem._adopt(
-            build_entries(size, next(listed), next(listed), next(listed), "values"), name
-        )
-        problem.maximize = bool(arrays["maximize"].item())
+        size = check_size(size, len(rows), cls._words)
+        problem._adopt(build_entries(size, rows, columns, values, "values"), cls._kind)
+        problem.maximize = bool(maximize)
         return problem
 
 

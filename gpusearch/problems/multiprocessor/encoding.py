@@ -5,17 +5,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray
-from gpusearch.problems.encoding import Encoding, capacity, gene_defines, upload_struct
+from gpusearch.backends.structs import Int32s, Int64s, Struct
+from gpusearch.model.encoding import Encoding, capacity, gene_defines
 from gpusearch.problems.multiprocessor.tasks import Tasks
 
 THESEN_MEAN = 1000  # The mean duration to which the 1 in his equation 2 belongs.
 
 
+class Instance(Struct, cpp="Instance"):
+    tasks: int
+    processors: int
+    unit: float
+    grain: int
+    durations: Int64s
+    longest_first: Int32s
+
+
 class TaskEncoding(Encoding):
     """The kernels number the tasks from the shortest to the longest."""
 
-    header = "problems/multiprocessor/walk.cuh"
+    header = "problems/multiprocessor/instance.cuh"
+    walk_header = "problems/multiprocessor/walk.cuh"
     shows_best = True
 
     def __init__(self, tasks: Tasks) -> None:
@@ -27,13 +37,14 @@ class TaskEncoding(Encoding):
         task = "uint16" if room <= 2**16 else "uint32"
         self.defines = {**gene_defines(self.packed), "PROCESSORS": width, "TASK_TYPE": task}
         grain = 1 if tasks.is_exact else max(int(tasks.counts.mean()) // THESEN_MEAN, 1)
-        self._fields = (
-            *(self.tasks, self.processors, float(tasks.unit), grain),
-            *(tasks.counts[order], tasks.longest_first[order].astype(np.int32)),
+        self.instance = Instance(
+            tasks=self.tasks,
+            processors=self.processors,
+            unit=tasks.unit,
+            grain=grain,
+            durations=tasks.counts[order],
+            longest_first=tasks.longest_first[order],
         )
-
-    def upload(self, backend: Backend) -> list[DeviceArray]:
-        return upload_struct(backend, *self._fields)
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         packed = np.zeros(len(genotypes), self.packed)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.multiprocessor.problem import Multiprocessor
 from gpusearch.problems.multiprocessor.tasks import MOST_PROCESSORS, MOST_TASKS
+from gpusearch.settings.options import Options, option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,8 @@
 """The multiprocessor scheduling problem."""
 
 import functools
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,19 +10,21 @@ from numpy.typing import ArrayLike, NDArray
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
 from gpusearch.files.records import find_names, read_records
-from gpusearch.files.table import Column, find_table
+from gpusearch.files.table import Column
 from gpusearch.files.text import Text
-from gpusearch.problems.base import Solution
-from gpusearch.problems.encoding import Encoding, Number
-from gpusearch.problems.genes import GeneProblem
+from gpusearch.model.encoding import Number
+from gpusearch.model.names import Name, checked_names
+from gpusearch.model.native_problem import NativeProblem
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.rows import solution_table
+from gpusearch.model.spaces import Integers
+from gpusearch.model.storage import Field, Names, Whole
+from gpusearch.model.vector.data import MOST_STACK_BYTES
+from gpusearch.model.vector.encoding import VectorEncoding
+from gpusearch.model.vector.model import build_model
 from gpusearch.problems.multiprocessor.bounds import lower_bound
 from gpusearch.problems.multiprocessor.encoding import TaskEncoding
 from gpusearch.problems.multiprocessor.tasks import build_tasks
-from gpusearch.problems.names import Name, checked_names, restore_names, store_names
-from gpusearch.problems.vector.data import MOST_STACK_BYTES
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.spaces import Integers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +33,7 @@ TASK = Column("task", ("taskid", "taskname", "job", "jobid", "jobname", "name", 
 MOST_BARS = 20_000  # With more tasks, a chart shows only each processor's load.
 
 
-class Multiprocessor(GeneProblem):
+class Multiprocessor(NativeProblem[TaskEncoding]):
     """Share tasks among identical processors so that the makespan is least.
 
     Durations are whole numbers, decimals or any doubles. A solution is the processor of each task,
@@ -40,6 +42,11 @@ class Multiprocessor(GeneProblem):
 
     _kind = "multiprocessor"
     _default_method = "resplit"
+    _stored = (
+        Field("durations", "_tasks.durations"),
+        Whole("processors", "processors"),
+        Names("names", "_names", keyword="task_names"),
+    )
 
     def __init__(
         self,
@@ -53,9 +60,6 @@ class Multiprocessor(GeneProblem):
         self._tasks = tasks = build_tasks(durations, processors)
         self._names = checked_names(task_names, len(tasks.counts), "task_names")
         self._space = Integers(len(tasks.counts), tasks.processors)
-
-    def __repr__(self) -> str:
-        return f"<Multiprocessor {self.name}: {self._space.n} tasks, {self.processors} processors>"
 
     @property
     def durations(self) -> NDArray[Any]:
@@ -78,7 +82,7 @@ class Multiprocessor(GeneProblem):
 
     def plot(self, solution: Solution, ax: "Axes | None" = None) -> "Axes":
         """A Gantt chart with the busiest processor marked."""
-        from gpusearch.problems.gantt import draw_gantt
+        from gpusearch.problems.common.gantt import draw_gantt
 
         tasks, assignment = self._tasks, self._genotype(solution).astype(np.int64)
         loads = tasks.loads(assignment)[: max(self._space.n, assignment.max() + 1)]
@@ -97,8 +101,11 @@ class Multiprocessor(GeneProblem):
             words=("processor", "busiest processor"),
         )
 
+    def _size(self) -> str:
+        return f"{self._space.n} tasks, {self.processors} processors"
+
     def _figure_size(self) -> tuple[float, float]:
-        from gpusearch.problems.gantt import gantt_size
+        from gpusearch.problems.common.gantt import gantt_size
 
         return gantt_size(min(self.processors, self._space.n))
 
@@ -110,54 +117,38 @@ class Multiprocessor(GeneProblem):
         starts -= (np.cumsum(loads) - loads)[assignment]
         return starts
 
-    @functools.cached_property
-    def _task_encoding(self) -> TaskEncoding:
+    def _encode_native(self) -> TaskEncoding:
         return TaskEncoding(self._tasks)
 
-    def _encode(self) -> Encoding:
+    def _encode_vector(self) -> VectorEncoding:
         tasks = self._tasks
         if 8 * tasks.processors > MOST_STACK_BYTES:
             most = f"{MOST_STACK_BYTES // 8:,} processors"
             raise InputError(f"general methods take at most {most}; use resplit").about("method")
         model = build_model(
             self._space,
-            read_snippets("problems/multiprocessor/multiprocessor.snippets"),
+            **read_snippets("problems/multiprocessor/multiprocessor.snippets"),
             data={"duration": tasks.counts, "unit": tasks.unit},
             scratch={"load": tasks.processors},
         )
         return VectorEncoding.of_built_in(model, type(tasks.unit))
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
+    def _columns(self, solution: Solution) -> Columns:
         tasks, assignment = self._tasks, self._genotype(solution)
         starts = self._starts(assignment)
-        columns = {
+        return {
             "task": self._names,
             "duration": tasks.durations.tolist(),
             "processor": assignment.tolist(),
             "start": map(tasks.number, starts.tolist()),
             "end": map(tasks.number, (starts + tasks.counts).tolist()),
         }
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _read_rows(self, text: Text) -> Solution:
-        table = find_table(text, (TASK, Column("processor", ("machine",))))
-        if table is None:
-            raise text.error(None, "expected JSON, or a table with the columns task and processor")
+        table = solution_table(text, TASK, Column("processor", ("machine",)))
         records = read_records(table, "task", self._space.n)
         tasks = find_names(table, records, self._names, "task")
         part = records.numbers["processor"]
         processors = part.whole("the processor")
         part.refuse(processors >= self.processors, "the processor", "is beyond the last")
         return self._solution(processors[np.argsort(tasks)])
-
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        return {
-            "durations": self._tasks.durations,
-            "processors": np.array([self.processors]),
-            "names": store_names(self._names),
-        }
-
-    @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        names = restore_names(arrays["names"])
-        return cls(arrays["durations"], arrays["processors"].item(), name=name, task_names=names)

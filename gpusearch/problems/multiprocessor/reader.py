@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.files.numerals import Numerals, Part
+from gpusearch.files.number_stream import NumberStream, Part
 from gpusearch.files.records import read_records
 from gpusearch.files.table import DURATION, Column, find_table
 from gpusearch.files.text import Text
-from gpusearch.options import option
-from gpusearch.problems.base import ReadOptions
+from gpusearch.problems.common.kind import ReadOptions
 from gpusearch.problems.multiprocessor.problem import TASK, Multiprocessor
 from gpusearch.problems.multiprocessor.tasks import MOST_PROCESSORS, MOST_TASKS, check_size
+from gpusearch.settings.options import option
 
 _COLUMNS = (
     dataclasses.replace(TASK, required=False),
@@ -49,18 +49,18 @@ def read_tasks(text: Text, processors: int | None) -> list[Multiprocessor]:
             stated = int(counts[0])
     elif has_problem_line:
         plain = Text(text.path, _PROBLEM_LINE.sub(r"\1", text.content, count=1))
-        stated, durations = _announced(Numerals(plain, doubles=True), tasks_first=True)
+        stated, durations = _announced(NumberStream(plain, doubles=True), tasks_first=True)
     else:
-        numerals = Numerals(text, decimal_comma=True, doubles=True)
-        if not numerals.count:
+        stream = NumberStream(text, decimal_comma=True, doubles=True)
+        if not stream.count:
             raise text.error(None, "expected durations, or a table with the column duration")
-        if not table and _has_header(numerals, processors):
-            stated, durations = _announced(numerals, tasks_first=False)
+        if not table and _has_header(stream, processors):
+            stated, durations = _announced(stream, tasks_first=False)
         else:
-            numerals.refuse_prose(1, numerals.count, "the durations", strictly=True)
-            numerals.refuse_prose(numerals.count, numerals.count + 1, "the durations")
-            durations = numerals.all
-            notes = (f"read {numerals.count} durations from {text.path}, with no header",)
+            stream.refuse_prose(1, stream.count, "the durations", strictly=True)
+            stream.refuse_prose(stream.count, stream.count + 1, "the durations")
+            durations = stream.all
+            notes = (f"read {stream.count} durations from {text.path}, with no header",)
     if processors is None and stated is None:
         raise text.error(None, f"this lists durations but no processors; {NEEDS_PROCESSORS}")
     values = durations.not_negative("the duration")
@@ -74,29 +74,29 @@ def read_tasks(text: Text, processors: int | None) -> list[Multiprocessor]:
     return [problem]
 
 
-def _has_header(numerals: Numerals, processors: int | None) -> bool:
+def _has_header(stream: NumberStream, processors: int | None) -> bool:
     """Whether the file begins `processors tasks`. With those two on lines of their own, above
     longer ones, it does. Otherwise only a file that needs them is read so."""
-    widths = numerals.widths()[1]
+    widths = stream.widths()[1]
     after = np.searchsorted(np.cumsum(widths), 2) + 1
     if widths[:after].sum() == 2 and widths[after:].max(initial=0) > 2:
         return True
-    values = numerals.all.values
+    values = stream.all.values
     return processors is None and len(values) > 2 and bool(values[1] == len(values) - 2)
 
 
-def _announced(numerals: Numerals, tasks_first: bool) -> tuple[int, Part]:
+def _announced(stream: NumberStream, tasks_first: bool) -> tuple[int, Part]:
     """The processors, and the durations that follow the two sizes."""
-    sizes = numerals.take(2, "the header", titled=True)
+    sizes = stream.take(2, "the header", titled=True)
     tasks, processors = sizes.whole("the size").tolist()[:: 1 if tasks_first else -1]
     try:
         check_size(tasks, processors)
     except InputError as error:
         raise sizes.text.error(int(sizes.lines[0]), str(error)) from None
-    durations = numerals.take(tasks, "the durations")
-    if tasks_first and numerals.all.values[numerals.position :].tolist() == [0]:
-        numerals.position += 1
-    elif tasks_first and numerals.position == numerals.count and durations.values[-1] == 0:
-        raise numerals.mismatch(f"the closing 0 comes after {tasks - 1} of the {tasks} durations")
-    numerals.finish(f"the {tasks} durations that the header announced")
+    durations = stream.take(tasks, "the durations")
+    if tasks_first and stream.all.values[stream.position :].tolist() == [0]:
+        stream.position += 1
+    elif tasks_first and stream.position == stream.count and durations.values[-1] == 0:
+        raise stream.mismatch(f"the closing 0 comes after {tasks - 1} of the {tasks} durations")
+    stream.finish(f"the {tasks} durations that the header announced")
     return processors, durations

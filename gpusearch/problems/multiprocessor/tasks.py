@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief
-from gpusearch.problems.amounts import MOST_DECIMAL, exact_amounts, real_array
-from gpusearch.problems.encoding import Number
-from gpusearch.problems.names import as_whole
+from gpusearch.model.amounts import MOST_DECIMAL, exact_amounts, real_array
+from gpusearch.model.encoding import Number
+from gpusearch.model.names import as_whole
 
 MOST_TASKS = 1_000_000
 MOST_PROCESSORS = 1_000_000

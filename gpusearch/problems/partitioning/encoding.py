@@ -5,18 +5,39 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray
-from gpusearch.problems.amounts import Amounts
-from gpusearch.problems.encoding import Encoding, capacity, digest, gene_defines, upload_struct
+from gpusearch.backends.structs import Int32s, Int64s, Struct
+from gpusearch.model.amounts import Amounts
+from gpusearch.model.encoding import Encoding, capacity, digest, gene_defines
+from gpusearch.model.spaces import Bits
 from gpusearch.problems.partitioning.matrix import Matrix
 from gpusearch.problems.partitioning.relaxation import Relaxation
-from gpusearch.problems.vector.spaces import Bits
 
 FIRST_DEPTH = 4  # The columns for each row in the smallest core. Each next core has twice as many.
 LEAST_LAST_DEPTH = 64
 LEAST_LAST_CORE = 2**14
 TICKS = 4096  # In a typical reduced cost, as in `wedelin.cuh`.
 MOST_TICKS = 2**24
+
+
+class Instance(Struct, cpp="Instance"):
+    rows: int
+    kept_rows: int
+    cores: int
+    largest_bid: int
+    unit: float
+    cost: Int64s
+    penalty: Int64s
+    first: Int32s
+    entries: Int32s
+    stand_in: Int32s
+    place: Int32s
+    column_at: Int32s
+    reduced_cost: Int32s
+    spread: Int32s
+    core_size: Int32s
+    row_first: Int32s
+    row_end: Int32s
+    row_places: Int32s
 
 
 class PackingEncoding(Encoding):
@@ -26,6 +47,7 @@ class PackingEncoding(Encoding):
     """
 
     header = "problems/partitioning/instance.cuh"
+    walk_header = "problems/partitioning/walk.cuh"
     is_constrained = True
 
     def __init__(
@@ -47,31 +69,37 @@ class PackingEncoding(Encoding):
         values = relaxation.reduced_costs[order]
         typical = max(np.sort(values)[min(2 * by_row.shape[0], len(values) - 1)], 0.5)
         lengths = np.diff(reduced.matrix.indptr)[order]
-        core: list[NDArray[Any]] = [
-            reduced.stand_in,
-            place,
-            reduced.columns[order],
-            np.clip(values * (TICKS / typical), -MOST_TICKS, MOST_TICKS).round(),
-            np.sqrt(lengths) * TICKS,
-            np.array(sizes),
-            by_row.indptr,
-            np.array(row_ends),
-            by_row.indices,
-        ]
-        core = [array.astype(np.int32) for array in core]
-        whole = costs.counts, penalties, matrix.first, matrix.entries
-        counts = matrix.rows, by_row.shape[0], len(sizes), 2**29 // (int(lengths.max()) + 1)
-        self._fields = (*counts, float(costs.unit), *whole, *core)
-        self.fingerprint = digest(core)
+        core: dict[str, NDArray[Any]] = {
+            "stand_in": reduced.stand_in,
+            "place": place,
+            "column_at": reduced.columns[order],
+            "reduced_cost": np.clip(values * (TICKS / typical), -MOST_TICKS, MOST_TICKS).round(),
+            "spread": np.sqrt(lengths) * TICKS,
+            "core_size": np.array(sizes),
+            "row_first": by_row.indptr,
+            "row_end": np.array(row_ends),
+            "row_places": by_row.indices,
+        }
+        core = {name: array.astype(np.int32) for name, array in core.items()}
+        self.instance = Instance(
+            rows=matrix.rows,
+            kept_rows=by_row.shape[0],
+            cores=len(sizes),
+            largest_bid=2**29 // (int(lengths.max()) + 1),
+            unit=costs.unit,
+            cost=costs.counts,
+            penalty=penalties,
+            first=matrix.first,
+            entries=matrix.entries,
+            **core,
+        )
+        self.fingerprint = digest(core.values())
         self.sweep = int((row_ends[0] - by_row.indptr[:-1]).sum())  # The smallest core's nonzeros.
         self.packed = np.dtype((np.uint32, (capacity(matrix.rows, 64),)))
         self.defines = {
             **gene_defines(self.packed),
             "CORE": 1 << max(10, (len(order) - 1).bit_length()),
         }
-
-    def upload(self, backend: Backend) -> list[DeviceArray]:
-        return upload_struct(backend, *self._fields)
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         """A column that overlaps an earlier one is left out."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.options import Options, check_range, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.partitioning.matrix import build_matrix, check_size
 from gpusearch.problems.partitioning.problem import SetPartitioning
+from gpusearch.settings.options import Options, check_range, option
 
 PRICES = 50, 150
 

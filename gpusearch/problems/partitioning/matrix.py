@@ -32,6 +32,11 @@ class Matrix:
     def columns(self) -> int:
         return len(self.first) - 1
 
+    @property
+    def lengths(self) -> NDArray[np.int32]:
+        """The rows of each column."""
+        return np.diff(self.first)
+
     def rows_of(self, column: int) -> NDArray[np.int32]:
         return self.entries[self.first[column] : self.first[column + 1]]
 

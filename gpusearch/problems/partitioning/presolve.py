@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.partitioning.matrix import Matrix
 
 MOST_ROUNDS = 8

@@ -1,7 +1,7 @@
 """The set-partitioning problem."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -12,24 +12,25 @@ from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InfeasibleError, InputError
 from gpusearch.files.table import Column
 from gpusearch.files.text import Text
-from gpusearch.problems.amounts import Amounts, exact_amounts, real_array
-from gpusearch.problems.base import Solution
-from gpusearch.problems.encoding import Encoding, Number, Score
+from gpusearch.model.amounts import exact_amounts, real_array
+from gpusearch.model.encoding import Number, Score
+from gpusearch.model.native_problem import NativeProblem
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.rows import read_genes
+from gpusearch.model.spaces import Bits
+from gpusearch.model.storage import Decimals, Field, Whole
+from gpusearch.model.vector.encoding import VectorEncoding
+from gpusearch.model.vector.model import build_model
 from gpusearch.problems.partitioning.encoding import PackingEncoding
 from gpusearch.problems.partitioning.matrix import Matrix, build_matrix, from_columns, from_matrix
 from gpusearch.problems.partitioning.presolve import presolve
 from gpusearch.problems.partitioning.relaxation import Relaxation, relax
-from gpusearch.problems.subset import SubsetProblem
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.rows import read_genes
-from gpusearch.problems.vector.spaces import Bits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class SetPartitioning(SubsetProblem):
+class SetPartitioning(NativeProblem[PackingEncoding]):
     """Choose the cheapest columns that cover every row exactly once.
 
     Give either `matrix`, dense or sparse, of zeros and ones, with a column for each cost; or
@@ -38,7 +39,13 @@ class SetPartitioning(SubsetProblem):
 
     _kind = "set-partitioning"
     _default_method = "wedelin"
-    _variables = "columns"
+    _chosen = "columns"
+    _stored = (
+        Decimals("costs", "_costs"),
+        Field("lengths", "_matrix.lengths"),
+        Field("rows", "_matrix.entries"),
+        Whole("first_row", "_matrix.origin"),
+    )
 
     def __init__(
         self,
@@ -62,10 +69,6 @@ class SetPartitioning(SubsetProblem):
         most = int(self._costs.counts.max()) * max(matrix.rows, matrix.columns)
         self._costs.check_total(most, "the largest cost times the number of columns or rows")
         self._space = Bits(matrix.columns)
-
-    def __repr__(self) -> str:
-        matrix = self._matrix
-        return f"<SetPartitioning {self.name}: {matrix.rows} rows, {matrix.columns} columns>"
 
     @property
     def costs(self) -> NDArray[Any]:
@@ -112,6 +115,9 @@ class SetPartitioning(SubsetProblem):
             axis.set_major_locator(MaxNLocator(integer=True))
         return ax
 
+    def _size(self) -> str:
+        return f"{self._matrix.rows} rows, {self._matrix.columns} columns"
+
     def _figure_size(self) -> tuple[float, float]:
         return 10, min(3 + self._matrix.rows / 50, 8)
 
@@ -119,7 +125,7 @@ class SetPartitioning(SubsetProblem):
     def _penalties(self) -> NDArray[np.int64]:
         """Levine's weight of each row: its dearest column's cost, as a positive whole number."""
         matrix, unit = self._matrix, int(self._costs.unit)
-        costs = np.repeat(-(-self._costs.counts // unit), np.diff(matrix.first))
+        costs = np.repeat(-(-self._costs.counts // unit), matrix.lengths)
         penalties = np.ones(matrix.rows, np.int64)
         np.maximum.at(penalties, matrix.entries, costs)
         return penalties
@@ -128,15 +134,14 @@ class SetPartitioning(SubsetProblem):
     def _relaxation(self) -> Relaxation:
         return relax(presolve(self._matrix, self._costs.counts))
 
-    @functools.cached_property
-    def _packing_encoding(self) -> PackingEncoding:
+    def _encode_native(self) -> PackingEncoding:
         return PackingEncoding(self._matrix, self._costs, self._penalties, self._relaxation)
 
-    def _encode(self) -> Encoding:
+    def _encode_vector(self) -> VectorEncoding:
         matrix, by_row = self._matrix, self._matrix.sparse().tocsr()
         model = build_model(
             self._space,
-            read_snippets("problems/partitioning/partitioning.snippets"),
+            **read_snippets("problems/partitioning/partitioning.snippets"),
             data={
                 "cost": self._costs.counts,
                 "first": matrix.first,
@@ -170,31 +175,19 @@ class SetPartitioning(SubsetProblem):
         ]
         return f"{', and '.join(parts)} (counting from {matrix.origin})" if parts else None
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        matrix = self._matrix
-        return [
-            {
-                "column": column,
-                "cost": self._costs.number(self._costs.counts[column]),
-                "rows": " ".join(map(str, matrix.rows_of(column) + matrix.origin)),
-            }
-            for column in self._ones(solution).tolist()
-        ]
+    def _columns(self, solution: Solution) -> Columns:
+        matrix, ones = self._matrix, self._ones(solution).tolist()
+        return {
+            "column": ones,
+            "cost": map(self._costs.number, self._costs.counts[ones]),
+            "rows": (" ".join(map(str, matrix.rows_of(column) + matrix.origin)) for column in ones),
+        }
 
     def _read_rows(self, text: Text) -> Solution:
         return read_genes(text, self._space.n, Column("column"), None)
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        return {
-            "costs": self._costs.counts,
-            "decimals": np.array([self._costs.places]),
-            "lengths": np.diff(self._matrix.first),
-            "rows": self._matrix.entries,
-            "first_row": np.array([self._matrix.origin]),
-        }
-
     @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        rows, origin = arrays["rows"], arrays["first_row"].item()
-        matrix = build_matrix(int(rows.max()) + 1, arrays["lengths"], rows + origin, origin)
-        return cls(Amounts(arrays["costs"], arrays["decimals"].item()).numbers(), matrix, name=name)
+    def _rebuilt(
+        cls, costs: NDArray[Any], lengths: NDArray[Any], rows: NDArray[Any], first_row: int
+    ) -> Self:
+        return cls(costs, build_matrix(int(rows.max()) + 1, lengths, rows + first_row, first_row))

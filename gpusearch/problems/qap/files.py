@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.files.numerals import Numerals
+from gpusearch.files.number_stream import NumberStream
 from gpusearch.files.text import Text
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.qap.problem import MOST_FACILITIES, QAP
+from gpusearch.settings.options import Options, option
 
 
 def read_assignment(text: Text) -> list[QAP]:
-    numerals = Numerals(text)
-    size = numerals.take(1, "the number of facilities", titled=True)
+    stream = NumberStream(text)
+    size = stream.take(1, "the number of facilities", titled=True)
     (n,) = size.whole("the number of facilities").tolist()
     size.refuse(
         (size.values < 1) | (size.values > MOST_FACILITIES),
@@ -22,13 +22,13 @@ def read_assignment(text: Text) -> list[QAP]:
         f"is not from 1 to {MOST_FACILITIES:,}",
     )
     # Some collections add the optimum, or a flag and the optimum, to the first line.
-    beside = numerals.left_on_line() if numerals.line == size.lines[0] else 0
-    numerals.position += beside if beside in (1, 2) and numerals.count > 3 else 0
+    beside = stream.left_on_line() if stream.line == size.lines[0] else 0
+    stream.position += beside if beside in (1, 2) and stream.count > 3 else 0
     matrices = [
-        [numerals.take(n, f"row {row + 1} of the {which} matrix").values for row in range(n)]
+        [stream.take(n, f"row {row + 1} of the {which} matrix").values for row in range(n)]
         for which in ("first", "second")
     ]
-    numerals.finish(f"two matrices of {n} rows")
+    stream.finish(f"two matrices of {n} rows")
     try:
         return [QAP(*matrices, name=text.path.stem)]
     except InputError as error:

@@ -1,20 +1,21 @@
 """Facilities and locations."""
 
 import functools
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError
-from gpusearch.files.numerals import Numerals
+from gpusearch.files.number_stream import NumberStream
 from gpusearch.files.text import Text
-from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import Classic, Tuning, check_reach, square_matrix, working
-from gpusearch.problems.encoding import Number
-from gpusearch.problems.vector.spaces import Permutation
+from gpusearch.model.encoding import Number
+from gpusearch.model.problem import Solution
+from gpusearch.model.snippet_problem import SnippetProblem, Tuning
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.storage import Field
+from gpusearch.problems.common.arrays import check_reach, square_matrix, working
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ MOST_FACILITIES = 2000  # A search takes n cubed steps to begin.
 MOST_DRAWN_PAIRS = 50_000
 
 
-class QAP(Classic):
+class QAP(SnippetProblem):
     """Give each facility a location, so that the sum of flow[i][j] * distance[p[i]][p[j]] is least.
 
     Neither matrix need be symmetric. A solution is p, the location of each facility, from 0.
@@ -32,6 +33,7 @@ class QAP(Classic):
     _kind = "qap"
     _default_method = "memetic"
     _headings = "facility", "location"
+    _stored = (Field("flow", "_flow"), Field("distance", "_distance"))
 
     def __init__(self, flow: ArrayLike, distance: ArrayLike, *, name: str = "qap") -> None:
         self.name = str(name)
@@ -43,9 +45,6 @@ class QAP(Classic):
         self._is_whole = self._flow.dtype == self._distance.dtype == np.int64
         self._reach = abs(self._flow).sum(dtype=float) * float(abs(self._distance).max())
         check_reach(8 * self._reach * self._is_whole, "eight times a cost")
-
-    def __repr__(self) -> str:
-        return f"<QAP {self.name}: {self._space.n} facilities>"
 
     @property
     def flow(self) -> NDArray[Any]:
@@ -89,6 +88,9 @@ class QAP(Classic):
         ax.set(xlabel="distance (second matrix)", ylabel="flow (first matrix)")
         return ax
 
+    def _size(self) -> str:
+        return f"{self._space.n} facilities"
+
     def _figure_size(self) -> tuple[float, float]:
         return 6.5, 4.5
 
@@ -112,7 +114,7 @@ class QAP(Classic):
         lengths = [np.linalg.norm(side, axis=1).max() + 1 for side in (left, right)]
         largest = 64 * len(left) * lengths[0] * lengths[1] if self._is_whole else None
         return {
-            **read_snippets("problems/classic/qap.snippets"),
+            **read_snippets("problems/qap/qap.snippets"),
             "data": {"left": left, "right": right},
             "cache": {
                 "placed": working((n, n), largest),
@@ -133,10 +135,10 @@ class QAP(Classic):
         """Or QAPLIB's: n, the cost, and the locations from 1. Some list the inverse instead."""
         if text.path.suffix.lower() != ".sln":
             return super()._read_rows(text)
-        numerals = Numerals(text)
-        cost = numerals.take(2, "the size and the cost", titled=True).values[1]
-        listed = numerals.take(self._space.n, "the locations").whole("the location")
-        numerals.finish(f"the {self._space.n} locations")
+        stream = NumberStream(text)
+        cost = stream.take(2, "the size and the cost", titled=True).values[1]
+        listed = stream.take(self._space.n, "the locations").whole("the location")
+        stream.finish(f"the {self._space.n} locations")
         solution: Solution = (listed - min(listed.min(), 1)).tolist()
         inverse: Solution = np.argsort(solution).tolist()
         try:
@@ -144,10 +146,3 @@ class QAP(Classic):
         except InputError as error:
             raise text.error(None, f"counting from 0, {error}") from None
         return inverse if is_inverted else solution
-
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        return {"flow": self._flow, "distance": self._distance}
-
-    @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        return cls(arrays["flow"], arrays["distance"], name=name)

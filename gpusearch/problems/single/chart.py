@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from gpusearch.problems.gantt import MOST_TICKS, short_label
+from gpusearch.problems.common.gantt import MOST_TICKS, short_label
 from gpusearch.problems.single.jobs import Jobs
 
 

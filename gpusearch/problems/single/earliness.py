@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusearch.errors import InputError
-from gpusearch.problems.names import Name
+from gpusearch.model.names import Name
 from gpusearch.problems.single.jobs import build_jobs
 from gpusearch.problems.single.machine import SingleMachine
 
@@ -60,14 +60,15 @@ class Earliness(SingleMachine):
     def flow_weights(self) -> NDArray[Any] | None:
         return self._jobs.weights.numbers()[:, 0] if self._jobs.has_deadlines else None
 
-    def _columns(self) -> dict[str, NDArray[np.int64]]:
+    def _weight_columns(self) -> dict[str, NDArray[np.int64]]:
         late = "flow_weight" if self._jobs.has_deadlines else "tardiness_weight"
         return {"earliness_weight": self._jobs.early, late: self._jobs.late}
 
     @classmethod
     def _rebuilt(
-        cls, times: NDArray[Any], weights: NDArray[Any], has_deadlines: bool, about: dict[str, Any]
+        cls, times: NDArray[Any], weights: NDArray[Any], has_deadlines: int, job_names: Any
     ) -> Self:
+        (durations, due), (late, early) = times.T, weights.T[:2]
         if has_deadlines:
-            return cls(times[0], weights[1], flow_weights=weights[0], deadlines=times[1], **about)
-        return cls(times[0], weights[1], weights[0], times[1], **about)
+            return cls(durations, early, flow_weights=late, deadlines=due, job_names=job_names)
+        return cls(durations, early, late, due, job_names=job_names)

@@ -5,24 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusearch.backends.base import Backend, DeviceArray, pack
 from gpusearch.backends.source import read_snippets
-from gpusearch.problems.encoding import Encoding, capacity, gene_defines
+from gpusearch.model.encoding import Encoding, capacity, gene_defines
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.vector.encoding import VectorEncoding
+from gpusearch.model.vector.model import build_model
 from gpusearch.problems.single.jobs import Jobs
-from gpusearch.problems.vector.encoding import VectorEncoding
-from gpusearch.problems.vector.model import build_model
-from gpusearch.problems.vector.spaces import Permutation
 
 
 def general_encoding(
-    jobs: Jobs, construct: dict[str, str] | None = None, **more_data: Any
+    jobs: Jobs, construct: dict[str, Any] | None = None, **more_data: Any
 ) -> VectorEncoding:
     columns = {"duration": jobs.duration, "due": jobs.due, "late": jobs.late, "early": jobs.early}
     data = {**columns, "unit": jobs.costs.unit, "time_unit": float(jobs.times.unit), **more_data}
     name = "deadlines" if jobs.has_deadlines else "due_dates"
     model = build_model(
         Permutation(len(jobs)),
-        read_snippets(f"problems/single/{name}.snippets") | (construct or {}),
+        **read_snippets(f"problems/single/{name}.snippets") | (construct or {}),
         data=data,
         cache=None if jobs.has_deadlines else {"start": len(jobs) + 1},
     )
@@ -35,6 +34,7 @@ def general_encoding(
 
 class LineEncoding(Encoding):
     header = "problems/single/instance.cuh"
+    walk_header = "problems/single/walk.cuh"
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = len(jobs)
@@ -53,12 +53,17 @@ class LineEncoding(Encoding):
         factor = 1 - sum(jobs.due.tolist()) / (self.jobs * total)
         lookahead = (0.5 if factor < 0.3 else 0.9 if factor < 0.5 else 2.0) * total / self.jobs
         # The columns lie within the struct, so that a GPU takes them into shared memory with it.
-        columns = np.zeros((4, self.packed.shape[0]), np.int64)
-        columns[:, : self.jobs] = jobs.duration, jobs.due, jobs.late, jobs.early
-        self._instance = pack((self.jobs, float(jobs.costs.unit), lookahead)) + columns.tobytes()
-
-    def upload(self, backend: Backend) -> list[DeviceArray]:
-        return [backend.array_of(np.frombuffer(self._instance, np.uint64))]
+        columns = "duration", "due", "late", "early"
+        layout: list[Any] = [("jobs", np.int64), ("cost_unit", float), ("lookahead", float)]
+        record = np.zeros(1, layout + [(name, np.int64, self.packed.shape) for name in columns])
+        record["jobs"], record["cost_unit"], record["lookahead"] = (
+            self.jobs,
+            jobs.costs.unit,
+            lookahead,
+        )
+        for name in columns:
+            record[name][0, : self.jobs] = getattr(jobs, name)
+        self.instance = record
 
     def pack(self, genotypes: NDArray[Any]) -> NDArray[Any]:
         return self._room._pack(genotypes)

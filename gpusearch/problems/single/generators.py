@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from gpusearch.errors import InputError
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, check_range, option
-from gpusearch.problems.draws import Draws
+from gpusearch.model.problem import as_rows
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.single.earliness import Earliness
 from gpusearch.problems.single.jobs import MOST_JOBS
 from gpusearch.problems.single.machine import SingleMachine
 from gpusearch.problems.single.tardiness import Tardiness
+from gpusearch.settings.options import Options, check_range, option
 
 FACTOR_HELP = "the mean due date is this share of all work before the end"
 RANGE_HELP = "due dates spread over this share of all work"
@@ -89,4 +90,4 @@ def _between(
 
 
 def format_jobs(problem: SingleMachine, suffix: str) -> str:
-    return format_table(problem._table())
+    return format_table(as_rows(problem._table()))

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.errors import InputError
-from gpusearch.problems.amounts import Amounts, real_array, side_by_side
-from gpusearch.problems.names import Name, checked_names
+from gpusearch.model.amounts import Amounts, real_array, side_by_side
+from gpusearch.model.names import Name, checked_names
 
 MOST_JOBS = 10_000
 

@@ -2,8 +2,8 @@
 
 import abc
 import functools
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +11,19 @@ from numpy.typing import NDArray
 from gpusearch.backends.base import Backend
 from gpusearch.errors import InfeasibleError
 from gpusearch.files.records import read_order
-from gpusearch.files.table import Column, find_table
+from gpusearch.files.table import Column
 from gpusearch.files.text import Text
-from gpusearch.problems.amounts import Amounts
-from gpusearch.problems.base import Solution, shortened
-from gpusearch.problems.encoding import Encoding, Number, Score
-from gpusearch.problems.genes import GeneProblem
-from gpusearch.problems.names import Name, restore_names, store_names
+from gpusearch.model.amounts import Amounts
+from gpusearch.model.encoding import Number, Score
+from gpusearch.model.names import Name
+from gpusearch.model.native_problem import NativeProblem
+from gpusearch.model.problem import Columns, Solution, shortened
+from gpusearch.model.rows import solution_table
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.storage import Decimals, Names, Whole
+from gpusearch.model.vector.encoding import VectorEncoding
 from gpusearch.problems.single.encoding import LineEncoding, general_encoding
 from gpusearch.problems.single.jobs import Jobs
-from gpusearch.problems.vector.spaces import Permutation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,17 +31,20 @@ if TYPE_CHECKING:
 JOB = Column("job", ("jobid", "jobname", "jobnumber", "jobno", "name", "id", "task", "order"))
 
 
-class SingleMachine(GeneProblem):
+class SingleMachine(NativeProblem[LineEncoding]):
     """A solution is the order of the jobs, which are numbered from 0."""
 
     _default_method = "dynasearch"
     _jobs: Jobs
+    _stored = (
+        Decimals("times", "_jobs.times"),
+        Decimals("weights", "_jobs.weights", unit=1),
+        Whole("has_deadlines", "_jobs.has_deadlines"),
+        Names("names", "_jobs.names", keyword="job_names"),
+    )
 
     def _adopt(self, jobs: Jobs) -> None:
         self._jobs, self._space = jobs, Permutation(len(jobs))
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.name}: {len(self._jobs)} jobs>"
 
     @property
     def durations(self) -> NDArray[Any]:
@@ -77,32 +83,33 @@ class SingleMachine(GeneProblem):
         draw_order(ax, self._jobs, order)
         return ax
 
+    def _size(self) -> str:
+        return f"{len(self._jobs)} jobs"
+
     def _figure_size(self) -> tuple[float, float]:
         return 11, min(2 + 0.16 * len(self._jobs), 10)
 
     @abc.abstractmethod
-    def _columns(self) -> dict[str, NDArray[np.int64]]:
+    def _weight_columns(self) -> dict[str, NDArray[np.int64]]:
         """The counts of the weights, under the headings of a table."""
 
-    def _table(self) -> list[dict[str, Any]]:
+    def _table(self) -> dict[str, Sequence[Any]]:
         jobs = self._jobs
         due = "deadline" if jobs.has_deadlines else "due"
-        columns = {
+        return {
             "job": jobs.names,
             "duration": self.durations.tolist(),
             **{
                 heading: Amounts(counts, jobs.weights.places).numbers().tolist()
-                for heading, counts in self._columns().items()
+                for heading, counts in self._weight_columns().items()
             },
             due: self.due_dates.tolist(),
         }
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
-    def _encode(self) -> Encoding:
+    def _encode_vector(self) -> VectorEncoding:
         return general_encoding(self._jobs)
 
-    @functools.cached_property
-    def _line_encoding(self) -> LineEncoding:
+    def _encode_native(self) -> LineEncoding:
         return LineEncoding(self._jobs)
 
     def _score(self, order: NDArray[Any]) -> Score:
@@ -133,50 +140,22 @@ class SingleMachine(GeneProblem):
             return f"no order can meet every deadline, since {due_by}"
         return None
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        jobs, order, table = self._jobs, self._genotype(solution), self._table()
-        time = jobs.times.number
-        timed = zip(order.tolist(), jobs.ends(order), jobs.costs_in(order), strict=True)
-        return [
-            {
-                "position": position,
-                **table[job],
-                "start": time(end - jobs.duration[job]),
-                "end": time(end),
-                "lateness": time(end - jobs.due[job]),
-                "cost": jobs.costs.number(cost),
-            }
-            for position, (job, end, cost) in enumerate(timed)
-        ]
+    def _columns(self, solution: Solution) -> Columns:
+        jobs, order = self._jobs, self._genotype(solution)
+        ends, time = jobs.ends(order), jobs.times.number
+        return {
+            "position": range(len(order)),
+            **{
+                name: [cells[job] for job in order.tolist()]
+                for name, cells in self._table().items()
+            },
+            "start": map(time, ends - jobs.duration[order]),
+            "end": map(time, ends),
+            "lateness": map(time, ends - jobs.due[order]),
+            "cost": map(jobs.costs.number, jobs.costs_in(order)),
+        }
 
     def _read_rows(self, text: Text) -> Solution:
         """The rows go by position or start, so a table may have been sorted by something else."""
-        table = find_table(text, (JOB, Column("position", ("start",), required=False)))
-        if table is None:
-            raise text.error(None, "expected JSON, or a table with the column job")
+        table = solution_table(text, JOB, Column("position", ("start",), required=False))
         return self._solution(read_order(table, self._jobs.names, "job"))
-
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        jobs = self._jobs
-        return {
-            "times": jobs.times.counts,
-            "weights": jobs.weights.counts,
-            "decimals": np.array([jobs.times.places, jobs.weights.places]),
-            "has_deadlines": np.array([int(jobs.has_deadlines)]),
-            "names": store_names(jobs.names),
-        }
-
-    @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        of_times, of_weights = arrays["decimals"].tolist()
-        times = Amounts(arrays["times"], of_times).numbers().T
-        weights = Amounts(arrays["weights"], of_weights).numbers().T
-        about = {"name": name, "job_names": restore_names(arrays["names"])}
-        return cls._rebuilt(times, weights, bool(arrays["has_deadlines"].item()), about)
-
-    @classmethod
-    @abc.abstractmethod
-    def _rebuilt(
-        cls, times: NDArray[Any], weights: NDArray[Any], has_deadlines: bool, about: dict[str, Any]
-    ) -> Self:
-        """From the columns of `Jobs`, and the constructor's other keywords."""

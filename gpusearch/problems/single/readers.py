@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.files.numerals import Numerals, Part
+from gpusearch.files.number_stream import NumberStream, Part
 from gpusearch.files.records import read_records
 from gpusearch.files.table import DURATION, Column, find_table
 from gpusearch.files.text import Text
-from gpusearch.options import option
-from gpusearch.problems.base import ReadOptions
+from gpusearch.problems.common.kind import ReadOptions
 from gpusearch.problems.single.earliness import Earliness
 from gpusearch.problems.single.jobs import MOST_JOBS
 from gpusearch.problems.single.machine import JOB, SingleMachine
 from gpusearch.problems.single.tardiness import Tardiness
+from gpusearch.settings.options import option
 
 Machine = TypeVar("Machine", bound=SingleMachine)
 
@@ -57,15 +57,15 @@ def read_tardiness(text: Text, jobs: int | None) -> list[Tardiness]:
         parts = {_WEIGHT.name: ones} | records.numbers
         note = records.note + ("" if _WEIGHT.name in records.numbers else "; every weight is 1")
         return [_tardiness(parts, text.path.stem, (note,), records.names)]
-    numerals, roles = _numerals(text), (_DURATION.name, _WEIGHT.name, _DUE.name)
-    if jobs is None and _usual_width(numerals) <= 3:
-        return [_tardiness(_lines(numerals, roles), text.path.stem)]
-    jobs, problems = jobs or _infer_jobs(numerals), list[Tardiness]()
+    stream, roles = _numerals(text), (_DURATION.name, _WEIGHT.name, _DUE.name)
+    if jobs is None and _usual_width(stream) <= 3:
+        return [_tardiness(_lines(stream, roles), text.path.stem)]
+    jobs, problems = jobs or _infer_jobs(stream), list[Tardiness]()
     notes = (f"read {text.path} as blocks of {jobs} durations, weights and due dates",)
-    while numerals.position < numerals.count:
+    while stream.position < stream.count:
         number = len(problems) + 1
-        parts = {role: numerals.take(jobs, f"the {role}s of instance {number}") for role in roles}
-        is_alone = numerals.count == 3 * jobs
+        parts = {role: stream.take(jobs, f"the {role}s of instance {number}") for role in roles}
+        is_alone = stream.count == 3 * jobs
         name = text.path.stem + ("" if is_alone else f"_{number:03}")
         problems.append(_tardiness(parts, name, notes))
     return problems
@@ -118,42 +118,42 @@ def _build(
     return problem
 
 
-def _numerals(text: Text) -> Numerals:
-    numerals = Numerals(text)
-    if not numerals.count:
+def _numerals(text: Text) -> NumberStream:
+    stream = NumberStream(text)
+    if not stream.count:
         raise text.error(None, "expected numbers, or a table with the columns duration and due")
-    return numerals
+    return stream
 
 
-def _usual_width(numerals: Numerals) -> int:
-    return int(np.bincount(numerals.widths()[1]).argmax())
+def _usual_width(stream: NumberStream) -> int:
+    return int(np.bincount(stream.widths()[1]).argmax())
 
 
-def _lines(numerals: Numerals, roles: tuple[str, ...]) -> dict[str, Part]:
+def _lines(stream: NumberStream, roles: tuple[str, ...]) -> dict[str, Part]:
     """A line for each job, perhaps after one with their number."""
-    text, (lines, widths) = numerals.text, numerals.widths()
+    text, (lines, widths) = stream.text, stream.widths()
     first = int(widths[0] == 1 and len(widths) > 1)
     for line, width in zip(lines[first:].tolist(), widths[first:].tolist(), strict=True):
         if width != len(roles):
             raise text.error(line, f"expected {', '.join(roles)}, but there are {width} numbers")
-    if first and numerals.all.values[0] != len(lines) - 1:
-        cause = f"{numerals.all.values[0]} jobs are announced, but {len(lines) - 1} follow"
+    if first and stream.all.values[0] != len(lines) - 1:
+        cause = f"{stream.all.values[0]} jobs are announced, but {len(lines) - 1} follow"
         raise text.error(int(lines[0]), cause)
-    numerals.refuse_prose(first + 1, numerals.count + 1, "a job")
+    stream.refuse_prose(first + 1, stream.count + 1, "a job")
     # An unknown heading may well mean another order of the columns.
-    for _, line, content in [prose for prose in numerals.prose if prose.position <= first][-1:]:
+    for _, line, content in [prose for prose in stream.prose if prose.position <= first][-1:]:
         if len(re.split(r"[,;\t|]", content.strip(",;\t| "))) == len(roles):
             raise text.error(line, f"the header must name these: {', '.join(roles)}")
-    return {role: numerals.all[first + at :: len(roles)] for at, role in enumerate(roles)}
+    return {role: stream.all[first + at :: len(roles)] for at, role in enumerate(roles)}
 
 
-def _infer_jobs(numerals: Numerals) -> int:
+def _infer_jobs(stream: NumberStream) -> int:
     """Durations, weights and due dates differ in size, so the right length of a block is the one
     that tells them apart best. That it need not divide the file lets a cut one be noticed."""
-    widths, count = numerals.widths()[1], numerals.count
+    widths, count = stream.widths()[1], stream.count
     if len(widths) == 3:
         return int(np.median(widths))
-    sizes = np.log1p(np.abs(numerals.all.values[: 60 * MOST_JOBS].astype(float)))
+    sizes = np.log1p(np.abs(stream.all.values[: 60 * MOST_JOBS].astype(float)))
     sums = [np.concatenate([[0], np.cumsum(sizes**power)]) for power in range(3)]
 
     def fit(jobs: int) -> float:
@@ -166,7 +166,7 @@ def _infer_jobs(numerals: Numerals) -> int:
     whole = sizes.var()
     jobs = max(range(1, min(count // 2, MOST_JOBS) + 1), key=fit)
     if fit(jobs) < LEAST_FIT or jobs == 1:
-        raise numerals.text.error(
+        raise stream.text.error(
             None,
             "expected a line of duration, weight and due date for each job; or for OR-Library's"
             " blocks, whose length is not clear here, --set problem.jobs=N",

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusearch.problems.names import Name
+from gpusearch.model.names import Name
 from gpusearch.problems.single.jobs import build_jobs
 from gpusearch.problems.single.machine import SingleMachine
 
@@ -36,11 +36,11 @@ class Tardiness(SingleMachine):
     def weights(self) -> NDArray[Any]:
         return self._jobs.weights.numbers()[:, 0]
 
-    def _columns(self) -> dict[str, NDArray[np.int64]]:
+    def _weight_columns(self) -> dict[str, NDArray[np.int64]]:
         return {"weight": self._jobs.late}
 
     @classmethod
     def _rebuilt(
-        cls, times: NDArray[Any], weights: NDArray[Any], has_deadlines: bool, about: dict[str, Any]
+        cls, times: NDArray[Any], weights: NDArray[Any], has_deadlines: int, job_names: Any
     ) -> Self:
-        return cls(times[0], weights[0], times[1], **about)
+        return cls(times[:, 0], weights[:, 0], times[:, 1], job_names=job_names)

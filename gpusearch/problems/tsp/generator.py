@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from gpusearch.files.table import format_table
-from gpusearch.options import Options, option
-from gpusearch.problems.draws import Draws
+from gpusearch.problems.common.draws import Draws
 from gpusearch.problems.tsp.problem import MOST_CITIES, TSP
+from gpusearch.settings.options import Options, option
 
 SIDE = 1_000_000
 

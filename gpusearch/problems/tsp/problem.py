@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -11,23 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 from gpusearch.backends.source import read_snippets
 from gpusearch.errors import InputError, unknown
 from gpusearch.files.records import read_order
-from gpusearch.files.table import Column, find_table
+from gpusearch.files.table import Column
 from gpusearch.files.text import Text
-from gpusearch.options import LARGEST_COUNT
-from gpusearch.problems.base import Solution
-from gpusearch.problems.classic import (
-    Classic,
-    Tuning,
-    check_reach,
-    plain_numbers,
-    square_matrix,
-    working,
-)
-from gpusearch.problems.encoding import Number
-from gpusearch.problems.names import Name, checked_names, restore_names, store_names
+from gpusearch.model.encoding import Number
+from gpusearch.model.names import Name, checked_names
+from gpusearch.model.problem import Columns, Solution
+from gpusearch.model.rows import solution_table
+from gpusearch.model.snippet_problem import SnippetProblem, Tuning
+from gpusearch.model.spaces import Permutation
+from gpusearch.model.storage import Names, OptionalField, Word
+from gpusearch.problems.common.arrays import check_reach, plain_numbers, square_matrix, working
 from gpusearch.problems.tsp.metric import EXPLICIT, METRICS, Metric
 from gpusearch.problems.tsp.tsplib import Document
-from gpusearch.problems.vector.spaces import Permutation
+from gpusearch.settings.options import LARGEST_COUNT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +33,7 @@ MOST_IN_TABLE = 5000
 CITY = Column("city", ("name", "id", "node", "stop"))
 
 
-class TSP(Classic):
+class TSP(SnippetProblem):
     """Find the shortest round trip through all cities.
 
     Give `points`, a row of coordinates for each city. `metric` is "euclidean", or one of TSPLIB's,
@@ -47,6 +43,12 @@ class TSP(Classic):
 
     _kind = "tsp"
     _default_method = "ils"
+    _stored = (
+        OptionalField("points", "_metric.points"),
+        OptionalField("distances", "_metric.table"),
+        Word("metric", "_metric.name"),
+        Names("names", "_names", keyword="city_names"),
+    )
 
     def __init__(
         self,
@@ -69,9 +71,6 @@ class TSP(Classic):
         self._space = Permutation(len(self._metric))
         self._names = checked_names(city_names, self._space.n, "city_names")
         self._is_whole = self._metric.is_whole
-
-    def __repr__(self) -> str:
-        return f"<TSP {self.name}: {self._space.n} cities, {self._metric.name}>"
 
     @property
     def points(self) -> NDArray[np.float64] | None:
@@ -108,6 +107,9 @@ class TSP(Classic):
         ax.set_aspect(1, adjustable="datalim")
         return ax
 
+    def _size(self) -> str:
+        return f"{self._space.n} cities, {self._metric.name}"
+
     def _figure_size(self) -> tuple[float, float]:
         return (9, 3.5) if self._metric.points is None else (9, 7)
 
@@ -120,7 +122,7 @@ class TSP(Classic):
         # Rounding error must not pass for a gain, or a descent might never end.
         least_gain = 0 if self._is_whole else 1e-13 * float(self._legs(list(range(n))).max())
         return {
-            **read_snippets("problems/classic/tsp.snippets"),
+            **read_snippets("problems/tsp/tsp.snippets"),
             "data": {**data, "least_gain": least_gain},
             "move_count": 2 * data["near"].size,
             "scratch": {"seen": np.zeros(n // 8 + 1, np.uint8)},
@@ -137,40 +139,25 @@ class TSP(Classic):
         temperature = typical, typical * 0.08
         return {"ils": {"kick": 1, "temperature": temperature, "patience": LARGEST_COUNT}}
 
-    def _rows(self, solution: Solution) -> list[dict[str, Any]]:
-        legs = zip(solution, self._legs(solution).tolist(), strict=True)
-        return [
-            {"position": position, "city": self._names[city], "distance_to_next": leg}
-            for position, (city, leg) in enumerate(legs)
-        ]
+    def _columns(self, solution: Solution) -> Columns:
+        return {
+            "position": range(len(solution)),
+            "city": [self._names[city] for city in solution],
+            "distance_to_next": self._legs(solution).tolist(),
+        }
 
     def _read_rows(self, text: Text) -> Solution:
         """Or a tour in TSPLIB's layout."""
         if "TOUR_SECTION" in text.content.upper():
             return Document(text).tour(self._space.n)
-        table = find_table(text, (CITY, Column("position", required=False)))
-        if table is None:
-            raise text.error(None, "expected JSON, a TSPLIB tour, or a table with the column city")
+        table = solution_table(
+            text, CITY, Column("position", required=False), otherwise="JSON, a TSPLIB tour"
+        )
         return self._solution(read_order(table, self._names, "city"))
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        metric = self._metric
-        given = {"points": metric.points, "distances": metric.table}
-        return {
-            **{key: array for key, array in given.items() if array is not None},
-            "metric": np.array([metric.name.encode()]),
-            "names": store_names(self._names),
-        }
-
     @classmethod
-    def _from_arrays(cls, name: str, arrays: Mapping[str, NDArray[Any]]) -> Self:
-        return cls(
-            arrays.get("points"),
-            distances=arrays.get("distances"),
-            metric="euclidean" if "distances" in arrays else arrays["metric"].item().decode(),
-            name=name,
-            city_names=restore_names(arrays["names"]),
-        )
+    def _rebuilt(cls, metric: str, **stored: Any) -> Self:
+        return cls(metric="euclidean" if metric == EXPLICIT else metric, **stored)
 
 
 def _checked_points(points: ArrayLike | None, metric: str) -> NDArray[np.float64] | None:

@@ -73,13 +73,13 @@ def _read_document(document: Document) -> dict[str, Any]:
 
 
 def _points(document: Document, section: str, n: int, axes: int) -> NDArray[Any]:
-    numerals = document.numerals(section)
-    lines, widths = numerals.widths()
+    stream = document.stream(section)
+    lines, widths = stream.widths()
     for wrong in np.flatnonzero(widths != axes + 1)[:1]:
         cause = f"expected a city's number and {axes} coordinates, not {widths[wrong]} numbers"
         raise document.text.error(int(lines[wrong]), cause)
-    listed = numerals.take(n * (axes + 1), f"the {n} cities")
-    numerals.finish(f"the {n} cities of the DIMENSION")
+    listed = stream.take(n * (axes + 1), f"the {n} cities")
+    stream.finish(f"the {n} cities of the DIMENSION")
     labels = listed[:: axes + 1]
     numbers = labels.whole("the city")
     numbers = numbers - min(numbers.min(), 1)
@@ -95,10 +95,10 @@ def _distances(document: Document, n: int) -> NDArray[Any]:
         cause = f"the EDGE_WEIGHT_FORMAT {layout} is not one of {', '.join(_FORMATS)}"
         raise document.error("EDGE_WEIGHT_FORMAT", cause)
     left, on, right = _FORMATS[layout]
-    numerals = document.numerals("EDGE_WEIGHT_SECTION")
+    stream = document.stream("EDGE_WEIGHT_SECTION")
     what = f"a {layout} of {n} cities"
-    values = numerals.take((left + right) * n * (n - 1) // 2 + on * n, what)
-    numerals.finish(what)
+    values = stream.take((left + right) * n * (n - 1) // 2 + on * n, what)
+    stream.finish(what)
     below = np.tri(n, k=-1, dtype=bool)
     is_listed = (below & left) | (np.eye(n, dtype=bool) & on) | (below.T & right)
     table = np.zeros((n, n), values.values.dtype)

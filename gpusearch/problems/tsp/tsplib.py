@@ -9,8 +9,8 @@ import re
 import numpy as np
 
 from gpusearch.errors import InputError
-from gpusearch.files.numbers import COMMENT
-from gpusearch.files.numerals import Numerals
+from gpusearch.files.lines import COMMENT
+from gpusearch.files.number_stream import NumberStream
 from gpusearch.files.text import Text
 
 _KEYS = (
@@ -55,20 +55,20 @@ class Document:
             raise self.error(key, f"{key} must be from 1 to {most:,}, not {count:,}")
         return count
 
-    def numerals(self, section: str) -> Numerals:
+    def stream(self, section: str) -> NumberStream:
         if section not in self.lines:
             raise self.text.error(None, f"{section} is missing")
         content = "\n" * (self.lines[section] - 1) + self.text.content[self._bodies[section]]
-        numerals = Numerals(Text(self.text.path, content), doubles=True, plain_points=True)
-        if not numerals.count:
+        stream = NumberStream(Text(self.text.path, content), doubles=True, plain_points=True)
+        if not stream.count:
             raise self.error(section, f"{section} has no numbers")
-        return numerals
+        return stream
 
     def tour(self, cities: int) -> list[int]:
-        numerals = self.numerals("TOUR_SECTION")
-        listed = numerals.take(cities, "the tour")
-        numerals.position += int(np.count_nonzero(numerals.all.values[cities:][:2] == -1))
-        numerals.finish(f"a tour of {cities} cities")
+        stream = self.stream("TOUR_SECTION")
+        listed = stream.take(cities, "the tour")
+        stream.position += int(np.count_nonzero(stream.all.values[cities:][:2] == -1))
+        stream.finish(f"a tour of {cities} cities")
         listed.refuse((listed.values < 1) | (listed.values > cities), "the city", "is out of range")
         tour: list[int] = (listed.whole("the city") - 1).tolist()
         return tour

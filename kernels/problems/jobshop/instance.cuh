@@ -4,9 +4,9 @@
 // machine. A schedule is then a permutation within each machine's range of slots, and stepping
 // off either end of a machine or a job finds NONE, which takes no time.
 #pragma once
-#include "core/neighborhood.cuh"
-#include "core/score.cuh"
 #include "core/team.cuh"
+#include "model/neighborhood.cuh"
+#include "model/score.cuh"
 
 using Index = INDEX_TYPE;
 using Time = TIME_TYPE;

@@ -1,10 +1,9 @@
 // Trials of Taillard's tabu search, watched as in Watson, Whitley & Howe. A team owns a trial,
 // which runs from its first local optimum to an optimal schedule, and counts its own transitions.
 #pragma once
-#include "methods/searchers.cuh"
+#include "methods/local/searchers.cuh"
 #include "problems/jobshop/nearest.cuh"
 
-// Mirrored in `gpusearch/difficulty/trials.py`.
 struct Trial {
   int64 moves;           // Since the first local optimum.
   int64 first_distance;  // Of that optimum.
@@ -12,28 +11,28 @@ struct Trial {
   int64 is_done;
 };
 
-struct Watched {
-  Hot hot;
+struct TrialWorkspace {
+  SearchWorkspace search;
   Nearest nearest;
 };
 
 // `counts` has a table for each trial, by distance, last gradient and next gradient.
-KERNEL(run_trials, Watched, Population population, Searchers searchers, const Optima* optima,
+KERNEL(run_trials, TrialWorkspace, Population population, Searchers searchers, const Optima* optima,
        Trial* trials, uint32* counts, int64 distances, int64 begin, int64 end) {
-  for_each_team<Watched>(grid, [&](const Team& team, Watched& watched) {
+  for_each_team<TrialWorkspace>(grid, [&](const Team& team, TrialWorkspace& workspace) {
     Trial trial = trials[team.index];
     if (trial.is_done) {
       return;
     }
-    auto run = [&](Turn& turn, Trajectory& trajectory, Strategy::Memory& memory) {
+    auto run = [&](SearchContext& context, Trajectory& trajectory, Strategy::Memory& memory) {
       auto measure = [&] {
-        return watched.nearest.distance(team, turn.instance, *optima, turn.walk.solution());
+        return workspace.nearest.distance(team, context.instance, *optima, context.walk.solution());
       };
-      watched.nearest.forget(team);
+      workspace.nearest.forget(team);
       int distance = measure();
-      while (distance > 0 && turn.step < end) {
-        trajectory.strategy.step(turn, searchers.settings, memory);
-        searchers.keep_if_best(turn, turn.step);
+      while (distance > 0 && context.step < end) {
+        trajectory.strategy.step(context, searchers.settings, memory);
+        searchers.keep_if_best(context, context.step);
         int next = measure();
         int gradient = 1 + next - distance;
         if (!trajectory.strategy.descending) {
@@ -49,7 +48,7 @@ KERNEL(run_trials, Watched, Population population, Searchers searchers, const Op
       }
       trial.is_done = distance == 0;
     };
-    searchers.resume(team, population, watched.hot, begin, end, 0, run);
+    searchers.resume(team, population, workspace.search, begin, end, 0, run);
     team.once([&] { trials[team.index] = trial; });
   });
 }

@@ -4,7 +4,7 @@
 #include "problems/jobshop/graph.cuh"
 
 // The disjunctive-graph distance: how many pairs on one machine two schedules order differently.
-class Ruler {
+class DistanceMetric {
  public:
   DEVICE void measure_from(const Team& team, const Instance& instance, const Solution& origin) {
     find_slots(team, instance, origin, origin_slot);

@@ -8,6 +8,7 @@
 #pragma once
 #include "core/random.cuh"
 #include "problems/jobshop/estimates.cuh"
+#include "problems/jobshop/variation.cuh"
 
 enum class Neighborhood { n1, n5, n7 };
 

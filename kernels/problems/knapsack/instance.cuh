@@ -1,9 +1,9 @@
 // A multidimensional knapsack. `gpusearch/problems/knapsack/encoding.py` builds it.
 // Amounts are whole counts of their last decimal place. Only feasible solutions are ever shown.
 #pragma once
-#include "core/score.cuh"
-#include "encodings/bits.cuh"
-#include "encodings/hamming.cuh"
+#include "model/bits.cuh"
+#include "model/hamming.cuh"
+#include "model/score.cuh"
 
 constexpr int NO_ITEM = -1;
 

@@ -1,9 +1,7 @@
 // A knapsack while it is being packed, and new ones for the methods to start from.
 #pragma once
+#include "model/plain_walk.cuh"
 #include "problems/knapsack/instance.cuh"
-
-// This one needs the instance, and so comes after it.
-#include "encodings/held.cuh"
 
 // A choice of items that may be over capacity.
 struct Load {
@@ -63,7 +61,7 @@ struct Load {
   }
 
   // Drops the least efficient items until the rest fit, then adds the most efficient that still do.
-  DEVICE void mend(const Team& team, const Instance& instance) {
+  DEVICE void repair(const Team& team, const Instance& instance) {
     int count = instance.usable;
     for (int left = count; !is_feasible(team, instance);) {
       auto item_at = [&](int i) { return instance.by_efficiency[left - 1 - i]; };
@@ -95,7 +93,7 @@ struct Load {
 
 class Breeder {
  public:
-  // The LP's choice under noise, mended. The run's first EMPTY_STARTS members begin with nothing.
+  // The LP's choice under noise, repaired. The run's first EMPTY_STARTS members begin with nothing.
   DEVICE void randomize(const Team& team, const Instance& instance, Random random,
                         Solution& result) {
     bool is_empty = random.opens_run(EMPTY_STARTS);
@@ -113,12 +111,12 @@ class Breeder {
         }
       });
       load.weigh(team, instance);
-      load.mend(team, instance);
+      load.repair(team, instance);
     }
     team.copy(result, load.solution);
   }
 
-  // Uniform crossover, mended.
+  // Uniform crossover, repaired.
   DEVICE void recombine(const Team& team, const Instance& instance, const Solution& first,
                         const Solution& second, Random random, Solution& child) {
     Stream masks = random.stream();
@@ -127,7 +125,7 @@ class Breeder {
       load.solution.words[word] = (first.words[word] & mask) | (second.words[word] & ~mask);
     });
     load.weigh(team, instance);
-    load.mend(team, instance);
+    load.repair(team, instance);
     team.copy(child, load.solution);
   }
 

@@ -1,9 +1,9 @@
 // Tasks on identical processors. `gpusearch/problems/multiprocessor/encoding.py` builds it.
 // Tasks are numbered from the shortest to the longest, and durations are whole counts.
 #pragma once
-#include "core/score.cuh"
-#include "encodings/genes.cuh"
-#include "encodings/hamming.cuh"
+#include "model/genes.cuh"
+#include "model/hamming.cuh"
+#include "model/score.cuh"
 
 using Task = TASK_TYPE;
 

@@ -8,9 +8,9 @@
 class alignas(8) Splits {
  public:
   // Says how many parts may change sides. One lane's work.
-  DEVICE int merge(const Instance& instance, const Shelves& shelves, int from, int to,
+  DEVICE int merge(const Instance& instance, const TaskLists& lists, int from, int to,
                    Stream stream) {
-    int count = gather(instance, shelves, from, to, stream);
+    int count = gather(instance, lists, from, to, stream);
     for (; count > DEPTH + 1; --count) {
       Part largest = parts[count - 1];
       Part next = parts[count - 2];
@@ -105,20 +105,20 @@ class alignas(8) Splits {
   }
 
   // Makes a part of each task. If differencing is needed, some are passed over, so that it varies.
-  DEVICE int gather(const Instance& instance, const Shelves& shelves, int from, int to,
+  DEVICE int gather(const Instance& instance, const TaskLists& lists, int from, int to,
                     Stream& stream) {
-    const Task* firsts = shelves.tasks(from);
-    const Task* seconds = shelves.tasks(to);
-    int total = shelves.count[from] + shelves.count[to];
+    const Task* firsts = lists.tasks(from);
+    const Task* seconds = lists.tasks(to);
+    int total = lists.count[from] + lists.count[to];
     int wanted = total <= DEPTH + 1
                      ? total
                      : smaller<int>(total - 1 - stream.below(1 + total / 4), most_tasks);
-    int64 rest = shelves.load[from] - shelves.load[to];
+    int64 rest = lists.load[from] - lists.load[to];
     int count = 0;
     present = 0;
     for (int i = 0, j = 0; count < wanted;) {
       bool is_taken = wanted == total || stream.below(total - i - j) < wanted - count;
-      bool is_first = j == shelves.count[to] || (i < shelves.count[from] && firsts[i] < seconds[j]);
+      bool is_first = j == lists.count[to] || (i < lists.count[from] && firsts[i] < seconds[j]);
       int task = is_first ? firsts[i++] : seconds[j++];
       if (is_taken) {
         tasks[count] = task;

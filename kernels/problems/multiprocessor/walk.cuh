@@ -1,7 +1,7 @@
 // A search's assignment of tasks. What it shows is the best that it has seen, which follows the
 // present one by a journal, so that an improvement costs no copy of a million tasks.
 #pragma once
-#include "problems/multiprocessor/shelves.cuh"
+#include "problems/multiprocessor/task_lists.cuh"
 
 // A task goes to the other processor of a pair, and perhaps one comes back.
 struct Exchange {
@@ -30,7 +30,7 @@ class Walk {
     int64 best_makespan;
     int64 moved;  // Tasks, since the best.
     Solution best;
-    Shelves shelves;
+    TaskLists lists;
     int busiest[PROCESSORS / group];
     int idlest[PROCESSORS / group];
     Task journal[journal_length];
@@ -40,13 +40,13 @@ class Walk {
     // Unused slots are saved too, and a checkpoint must not depend on the workspace's past.
     char* bytes = reinterpret_cast<char*>(&state);
     team.for_each(sizeof(Saved), [&](int i) { bytes[i] = 0; });
-    team.copy(state.shelves.home, source);
+    team.copy(state.lists.home, source);
     team.copy(state.best, source);
-    state.shelves.arrange(team, instance);
+    state.lists.arrange(team, instance);
     for (int processor = 0; processor < instance.processors; processor += group) {
       rank_group(team, instance, processor / group);
     }
-    show(team, instance, shelves().load[busiest(team, instance)]);
+    show(team, instance, lists().load[busiest(team, instance)]);
   }
 
   DEVICE void restore(const Team& team, const Instance&, const Saved& saved) {
@@ -67,8 +67,8 @@ class Walk {
 
   DEVICE void remove_drift(const Team&, const Instance&) {}
 
-  DEVICE const Shelves& shelves() const {
-    return state.shelves;
+  DEVICE const TaskLists& lists() const {
+    return state.lists;
   }
 
   DEVICE int64 best_makespan() const {
@@ -76,12 +76,12 @@ class Walk {
   }
 
   DEVICE int busiest(const Team& team, const Instance& instance) const {
-    auto rank = [&](int i) { return -shelves().load[state.busiest[i]]; };
+    auto rank = [&](int i) { return -lists().load[state.busiest[i]]; };
     return state.busiest[team.arg_min(groups(instance), rank).index];
   }
 
   DEVICE int idlest(const Team& team, const Instance& instance) const {
-    auto rank = [&](int i) { return shelves().load[state.idlest[i]]; };
+    auto rank = [&](int i) { return lists().load[state.idlest[i]]; };
     return state.idlest[team.arg_min(groups(instance), rank).index];
   }
 
@@ -91,9 +91,7 @@ class Walk {
     auto least = [&](int count, auto processor) {
       int turn = stream.below(count);
       auto turned = [&](int i) { return i + turn - (i + turn < count ? 0 : count); };
-      auto rank = [&](int i) {
-        return (is_busiest ? -1 : 1) * shelves().load[processor(turned(i))];
-      };
+      auto rank = [&](int i) { return (is_busiest ? -1 : 1) * lists().load[processor(turned(i))]; };
       return turned(team.arg_min(count, rank).index);
     };
     const int* leaders = is_busiest ? state.busiest : state.idlest;
@@ -105,7 +103,7 @@ class Walk {
   // Part of a move. NO_TASK is ignored.
   DEVICE void transfer(const Team& team, const Instance& instance, int task, int to) {
     if (task != NO_TASK) {
-      state.shelves.transfer(team, instance, task, to);
+      state.lists.transfer(team, instance, task, to);
       team.once([&] { state.journal[state.moved++ % journal_length] = task; });
     }
   }
@@ -117,15 +115,15 @@ class Walk {
       rank_group(team, instance, second / group);
     }
     int most = busiest(team, instance);
-    int64 makespan = shelves().load[most];
+    int64 makespan = lists().load[most];
     // Only a makespan that users can tell from the best counts, as it does for the run's records.
     if (makespan < state.best_makespan && value_of(makespan, instance.unit) < score().objective) {
       if (state.moved > journal_length) {
-        team.copy(state.best, shelves().home);
+        team.copy(state.best, lists().home);
       } else {
         team.once([&] {
           for (int i = 0; i < state.moved; ++i) {
-            state.best.set(state.journal[i], shelves().home.get(state.journal[i]));
+            state.best.set(state.journal[i], lists().home.get(state.journal[i]));
           }
         });
       }
@@ -140,11 +138,11 @@ class Walk {
   template <typename MayGive, typename Surcharge>
   DEVICE Exchange best_exchange(const Team& team, const Instance& instance, int from, int to,
                                 MayGive may_give, Surcharge surcharge) const {
-    int64 gap = shelves().load[from] - shelves().load[to];
-    const Task* partners = shelves().tasks(to);
+    int64 gap = lists().load[from] - lists().load[to];
+    const Task* partners = lists().tasks(to);
     Exchange best{LARGEST_INT64, NO_TASK, NO_TASK};
-    team.for_each(shelves().count[from], [&](int i) {
-      int given = shelves().tasks(from)[i];
+    team.for_each(lists().count[from], [&](int i) {
+      int given = lists().tasks(from)[i];
       if (!may_give(given)) {
         return;
       }
@@ -159,11 +157,11 @@ class Walk {
         return value < own.value;
       };
       could_pay(NO_TASK);
-      int place = shelves().count_while(
+      int place = lists().count_while(
           to, [&](int task) { return 2 * instance.durations[task] < twice_ideal; });
       for (int j = place - 1; j >= 0 && could_pay(partners[j]); --j) {
       }
-      for (int j = place; j < shelves().count[to] && could_pay(partners[j]); ++j) {
+      for (int j = place; j < lists().count[to] && could_pay(partners[j]); ++j) {
       }
       best = smaller(best, own);
     });
@@ -178,7 +176,7 @@ class Walk {
   }
 
   DEVICE void rank_group(const Team& team, const Instance& instance, int number) {
-    const int64* loads = shelves().load + number * group;
+    const int64* loads = lists().load + number * group;
     int count = smaller<int>(group, instance.processors - number * group);
     int most = team.arg_min(count, [&](int i) { return -loads[i]; }).index;
     int least = team.arg_min(count, [&](int i) { return loads[i]; }).index;

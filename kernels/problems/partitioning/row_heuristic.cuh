@@ -1,7 +1,7 @@
 // Levine's ROW heuristic (Osman & Kelly, chapter 2), on the data of `partitioning.snippets`.
 // Lanes share the search through a row's columns.
 #pragma once
-#include "problems/vector/instance.cuh"
+#include "model/vector/instance.cuh"
 
 class Improver {
  public:

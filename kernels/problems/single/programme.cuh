@@ -4,7 +4,7 @@
 // between one earlier position and the present one, and a CPU's lane those of eight. Nearly all
 // moves are ruled out in constant time. The few others are valued in full, by all lanes together.
 #pragma once
-#include "encodings/moves.cuh"
+#include "model/moves.cuh"
 #include "problems/single/line.cuh"
 
 enum class Descent { dynasearch, first, best };

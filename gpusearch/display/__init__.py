@@ -1,0 +1,1 @@
+"""Progress, facts and tables, on a terminal or in a notebook."""

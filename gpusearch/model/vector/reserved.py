@@ -1,0 +1,33 @@
+"""The names that a user's data, scratch and cache may not have.
+
+The list is frozen, since a name added to it would break a program that works. Our newer macros are
+renamed in a program with a user's code (see `Program`), and our newer types are qualified.
+"""
+
+_KEYWORDS = """alignas alignof and and_eq asm auto bitand bitor bool break case catch char char16_t
+char32_t class compl const const_cast constexpr continue decltype default delete do double
+dynamic_cast else enum explicit export extern false float for friend goto if inline int long mutable
+namespace new noexcept not not_eq nullptr operator or or_eq private protected public register
+reinterpret_cast return short signed sizeof static static_assert static_cast struct switch template
+this thread_local throw true try typedef typeid typename union unsigned using virtual void volatile
+wchar_t while xor xor_eq NULL NAN INFINITY errno assert"""
+_SNIPPET_NAMES = """x n i j previous mate random uniform min max abs swap popcount std user int64
+Array Cache Genes Helpers Model RandomBelow Returned Solution Uniform Watch WritableGenes Faults"""
+_MACROS = """ACCEPTANCE AMOUNT_TYPE APART BACKWARD BARREN_BEFORE_RESTART BLOCK_LANES BUILD_CUDA
+CACHE_READER CACHE_STORAGE CACHE_WRITER CANDIDATES CHECKED CHUNK CONSTRAINED CONSTRAINTS CORE
+CROSSOVER DATA_ARRAY DATA_SCALAR DEPTH DESCENT DEVICE DISTANCES_PER_EPOCH EARLINESS EMPTY_STARTS
+EXACT_MOVES EXPORTED EXPORT_NUMBER EXPORT_SIZE FORBIDDEN FORWARD FOR_EACH_ARRAY FOR_EACH_CACHE
+FOR_EACH_SCALAR FOR_EACH_SCRATCH FOR_EACH_SHARED FREQUENCY_MEMORY FRONTS GCC GENES GENE_TYPE
+GPUSEARCH_FLOATING HASH_TERMS HAS_CACHE HAS_CACHE_UPDATE HAS_DELTA HAS_IMPROVE HAS_IMPROVER HAS_KICK
+HAS_MOVE_AT HAS_REPAIR HAS_VIOLATION_DELTA HISTORY HOST_OBJECTIVE IMPROVEMENT INDEPENDENT_LOOP
+INDEX_TYPE INSERTIONS IS_BITS IS_PERMUTATION KERNEL KERNEL_ENTRY LANES_IN_CACHE_BUILD
+LANES_IN_CACHE_UPDATE LANES_IN_IMPROVE LANES_IN_KICK LARGEST_INT64 LATER LEAST_INFEASIBLE_COST
+LENGTH_TYPE LOG_OF_TWO MACHINES MAILBOX_BYTES MASK_TYPE MAXIMIZE MOST_TRIES MOVE_COUNT MUTATION
+NEIGHBORHOOD NONE NO_ALTERNATIVE NO_ITEM NO_MOVE NO_TASK PAIRS PAIR_WORDS PASSED_OVER PATTERN PLANES
+PROBABILISTIC PROCESSORS PROOF_NODES PROVES QUEUE REACTIVE READING_TYPE REJECTED RESERVED_BYTES
+RESIDENT_BLOCKS ROWS RULE_MEMORY SCRATCH SELECTION SHARED_LIMIT SHARED_WRITER SLOTS SOONER STUCK
+SUBSETS SWAP TASK_TYPE TEAM_LANES TEAM_WARPS TICKS TICK_TYPE TIME_TYPE TRAIL UNCOVERED UNCROWDED
+UNGUIDED UNSETTLED VALUES VALUE_TYPE VARIED_STARTS VECTOR_LOOP WALK_SHOWS_BEST WARP WHOLE WHOLE_WARP
+WINDOWS WORDS WORKING_ARRAYS WORKING_TYPE WORST_COST"""
+
+RESERVED = frozenset(f"{_KEYWORDS} {_SNIPPET_NAMES} {_MACROS}".split())

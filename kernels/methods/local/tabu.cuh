@@ -1,0 +1,5 @@
+// Tabu search as a method's whole strategy.
+#pragma once
+#include "methods/local/tabu_search.cuh"
+
+using Strategy = TabuSearch;

@@ -1,5 +1,0 @@
-// Tabu search as a method's whole strategy.
-#pragma once
-#include "methods/tabu_search.cuh"
-
-using Strategy = TabuSearch;

@@ -1,0 +1,117 @@
+"""Choosing a backend, sizing to it, and the compile cache."""
+
+import ctypes
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import gpusearch as gs
+from gpusearch.backends import cache, host
+from gpusearch.backends.compiler import find_compiler
+from gpusearch.diagnostics import selftest
+from tests.emulator import cupy
+from tests.support import command, finish, outcome, small_shop, spawn
+
+SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
+
+
+def test_cupy_is_imported_only_where_there_is_a_driver():
+    run = finish(spawn("solve", "jobshop", "ta01", "--iterations", 1, PYTHONPROFILEIMPORTTIME="1"))
+    is_absent = "no NVIDIA driver" in run.err or "CuPy is not installed" in run.err
+    assert run.status == 0
+    assert ("cupy._core" not in run.err) == is_absent
+
+
+def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):
+    emulate({**cupy.SMALL, "multiProcessorCount": 3, "maxBlocksPerMultiProcessor": 2})
+    result = gs.solve(small_shop(), iterations=1, progress=True)
+    assert (result.backend, result.total_iterations) == ("cuda", 3 * 2 * 8)
+    assert "backend cuda (the GPU works): GPU 0, emulated GPU" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("gpu", "cause"),
+    [({"devices": 0}, "no GPU is visible"), ({"edit": lambda _: "#error old\n"}, "does not work")],
+)
+def test_auto_says_why_it_falls_back_and_cuda_never_does(emulate, capsys, gpu, cause):
+    emulate(**gpu)
+    assert gs.solve(small_shop(), iterations=1, progress=True).backend == "cpu"
+    assert cause in capsys.readouterr().err
+    with pytest.raises(gs.InputError, match=cause):
+        gs.solve(small_shop(), iterations=1, backend="cuda")
+
+
+def test_memory_is_checked_before_it_is_taken(emulate):
+    gpu = emulate({**cupy.A100, "totalGlobalMem": 200_000})
+    with pytest.raises(gs.InputError, match="are free"):
+        gs.solve(small_shop(), iterations=1, population=100)
+    assert gpu.allocated < 100
+    assert 12 <= gs.solve(small_shop(), iterations=1).total_iterations <= 48
+
+
+def test_workspaces_too_large_for_all_resident_teams_take_turns(emulate):
+    """Those of the 1,728 teams that an A100 holds would take ten times this memory."""
+    emulate({**cupy.A100, "sharedMemPerBlockOptin": 0, "totalGlobalMem": 1_000_000})
+    sizes = {"iterations": 2, "population": 64, "seed": 1}
+    on_gpu = gs.solve(small_shop(), backend="cuda", **sizes)
+    assert outcome(on_gpu) == outcome(gs.solve(small_shop(), backend="cpu", **sizes))
+
+
+def test_the_threads_stacks_count_against_a_gpus_memory(emulate):
+    emulate(cupy.A100).stack_bytes = 256 * 1024
+    with pytest.raises(gs.InputError, match=r"need 55,296 MiB .* own scratch"):
+        gs.solve(small_shop(), iterations=1, population=2)
+
+
+def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
+    gpu = emulate()
+    problem = gs.generate("jobshop", jobs=60, machines=16, seed=1)
+    assert selftest.differences(problem, gs.Tabu(), 2) == []
+    assert max(launch.shared for launch in gpu.launches) > cupy.DEFAULT_SHARED_LIMIT
+
+
+def test_the_cache_is_safe_for_many_at_once_and_heals(monkeypatch):
+    monkeypatch.setenv("GPUSEARCH_CACHE", "cache")
+    with ThreadPoolExecutor(4) as pool:
+        paths = list(pool.map(find_compiler().library, [SOURCE] * 4))
+    assert all(path.parent == Path("cache").absolute() for path in paths)
+    for path in paths:
+        path.write_bytes(path.read_bytes()[:999])
+    healed = find_compiler().library(SOURCE)
+    assert ctypes.CDLL(str(healed)).answer() == 42
+    assert find_compiler().library(SOURCE).stat().st_ino == healed.stat().st_ino
+    monkeypatch.setattr(host, "processor_features", lambda: "another processor")
+    assert find_compiler().library(SOURCE) != healed
+
+
+def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
+    Path("file").touch()
+    monkeypatch.setenv("GPUSEARCH_CACHE", "file/cache")
+    assert ctypes.CDLL(str(find_compiler().library(SOURCE))).answer() == 42
+    assert cache.cache_folder().stat().st_mode & 0o077 == 0
+
+
+@pytest.mark.optimised
+def test_without_a_system_compiler_or_a_writable_home_zig_gives_the_same_answer(monkeypatch):
+    expected = gs.solve(small_shop(), iterations=3000, seed=1)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("GPUSEARCH_CACHE", str(cache.cache_folder()))
+    Path("home").touch()  # Not even root can write inside a file.
+    monkeypatch.setenv("HOME", str(Path("home").absolute()))
+    monkeypatch.delenv("CXX", raising=False)
+    assert "ziglang" in find_compiler().command
+    assert outcome(gs.solve(small_shop(), iterations=3000, seed=1)) == outcome(expected)
+
+
+def test_without_any_compiler_the_fix_is_named(monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "absent")
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    assert shutil.which("g++") is None
+    for arguments in (["solve", "jobshop", "ta01"], ["doctor"]):
+        run = command(capsys, *arguments)
+        assert run.status == 1
+        assert "pip install ziglang" in run.out + run.err
