@@ -5,9 +5,10 @@ import runpy
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 FILES = sorted((ROOT / "experiments" / "gallery").glob("*.py"))
+LONG = ("bisection", "frequencies", "noising_tour")
 # What a brief run must print, with a range for the number in brackets.
 EXPECTED = {
     "bisection": (r"graphs: ours (\S+),", 150, 215),  # A random split cuts 310.
@@ -20,7 +21,11 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [slow(path) if path.stem in LONG else path for path in FILES],
+    ids=lambda path: path.stem,
+)
 def test_a_brief_run(path, capsys, monkeypatch):
     if path.stem in ("bisection", "frequencies"):  # Checking their moves takes too long with -Og.
         monkeypatch.setenv("GPUSEARCH_CXXFLAGS", "-O1")

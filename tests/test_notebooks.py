@@ -4,8 +4,9 @@ import nbclient
 import nbformat
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
+FIRST, *OTHERS = sorted(ROOT.glob("notebooks/*.ipynb"))
 # The studies would take minutes with -Og.
 SMALLER = {
     "seeds = 30": "seeds = 6",
@@ -15,7 +16,7 @@ SMALLER = {
 }
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [FIRST, *map(slow, OTHERS)], ids=lambda path: path.stem)
 def test_it_runs_and_shows_tables_and_pictures(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)

@@ -95,6 +95,7 @@ def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
 
 
 @pytest.mark.optimised
+@pytest.mark.slow
 def test_without_a_system_compiler_or_a_writable_home_zig_gives_the_same_answer(monkeypatch):
     expected = gs.solve(small_shop(), iterations=3000, seed=1)
     monkeypatch.setenv("PATH", "")

@@ -312,7 +312,8 @@ def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
     assert logged_state("gpu.h5") == logged_state("cpu.h5")
 
 
-@pytest.mark.parametrize("stalled", [0, slow(1)])
+@pytest.mark.parametrize("stalled", [0, 1])
+@pytest.mark.slow
 def test_in_asynchronous_mode_a_stalled_rank_holds_nobody_up(stalled):
     """The slow rank stands still until the other has made all its iterations."""
     results = reports(

@@ -28,6 +28,7 @@ def start_times(jobs, schedule):
     ]
 
 
+@pytest.mark.slow
 def test_every_optimal_schedule_is_listed_once_and_distances_are_right():
     tried = 0
     for jobs in tiny_shops(160):

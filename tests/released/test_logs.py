@@ -25,6 +25,7 @@ def test_it_opens_whole(log, recorded):
 
 
 @every_log
+@pytest.mark.slow
 def test_it_resumes_from_where_it_stood(log, recorded):
     shutil.copytree(log.parent, "logs")
     copy, before = Path("logs", log.name), gs.load(log)

@@ -11,7 +11,7 @@ from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.source import KERNELS
 from gpusearch.model.vector.reserved import RESERVED
 from tests.released import RELEASES
-from tests.support import prepared
+from tests.support import prepared, slow
 
 EVERYWHERE = """
     static_assert(sizeof(x[0] + 0) == sizeof(int) && sizeof(whole[0]) == 8 && sizeof(count) == 8);
@@ -85,7 +85,7 @@ def our_names():
     return sorted(words - RESERVED)
 
 
-@pytest.mark.parametrize("role", ["data", "scratch", "cache", "shared"])
+@pytest.mark.parametrize("role", ["data", *map(slow, ["scratch", "cache", "shared"])])
 def test_a_user_may_take_any_other_name_of_ours(nvrtc, role):
     names = our_names()
     assert {"Shared", "cache", "BoundsCheck", "RECOMBINES", "REQUIRE_METHOD"} <= set(names)

@@ -261,6 +261,7 @@ def test_a_scaling_study_over_nodes_is_an_array_for_each_shape(cluster, capsys):
     assert submit_study(capsys, "it's 5%.toml") == []
 
 
+@pytest.mark.slow
 def test_a_task_of_a_study_requeues_itself(cluster, capsys):
     Path("a.toml").write_text(STUDY.replace("seeds = 2", "") + "time = 3\n")
     (job,) = submit_study(capsys, "a.toml")

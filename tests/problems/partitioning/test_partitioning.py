@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize, sparse
 
 import gpusearch as gs
+from gpusearch.backends.source import by_hook
 from gpusearch.methods.search import Stage
 from gpusearch.problems.partitioning.presolve import presolve
 from tests.support import begin, command
@@ -188,7 +189,7 @@ def test_many_rows_become_feasible(data):
 def test_the_flip_deltas_agree_with_the_full_values():
     problem = gs.generate("set-partitioning", rows=20, columns=90, lengths=(1, 4), seed=1)
     model = problem._walk_encoding.model
-    hooks = gs.problems.vector.storage.by_hook(model.snippets)
+    hooks = by_hook(model.snippets)
     arrays = {"data": model.data, "scratch": model.scratch, "cache": model.cache}
     checked = gs.Problem(model.space, **hooks, **arrays, check=True)
     result = gs.solve(checked, gs.Tabu(constraints="static"), iterations=500, seed=1)
