@@ -5,7 +5,7 @@
 #   sbatch slurm/requeue.sbatch jobshop ta41 --time 86400
 #
 # The solution goes to run-JOB.json. The arguments reach only the first segment, so put any other
-# --out, --plot or --backend on both lines below.
+# --out, --plot or --backend on both lines at the end.
 #
 #SBATCH --job-name=gpusearch
 #SBATCH --time=04:00:00
@@ -13,22 +13,80 @@
 #SBATCH --gpus-per-task=1
 #SBATCH --requeue
 #SBATCH --open-mode=append
-# The signal goes to the ranks, which checkpoint and exit with status 3.
-#SBATCH --signal=USR1@120
+#SBATCH --signal=B:USR1@120
+
+srun_options=() # Such as --mpi=pmix.
+# A job inherits the variables of the shell that submitted it. Those of an outer srun or mpiexec
+# would mislead the ranks.
+unset PMI_FD PMI_PORT PMI_ID PMI_JOBID PMI_RANK PMI_SIZE PMIX_RANK PMIX_NAMESPACE "${!PMIX_SERVER@}"
+unset "${!OMPI_COMM_WORLD_@}" "${!MV2_COMM_WORLD_@}" "${!MPI_LOCAL@}" "${!SLURM_STEP_@}" SLURM_PTY_PORT
+
+_job=$SLURM_JOB_ID
+[ -z "${SLURM_ARRAY_TASK_ID-}" ] || _job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+
+# SLURM warns of the wall time only once, and perhaps while no search is running. So this shell
+# takes the warning, and passes it on until the search has stopped.
+_warned= _step=
+trap '_warned=1; [ -z "$_step" ] || stop_step_in 0' USR1
+
+stop_step_in() {
+  (sleep "$1"; while kill -USR1 "$_step" 2>/dev/null; do sleep 2; done) &
+}
+
+# srun returns its tasks' highest status, and when one fails it stops the others. So each task gives
+# 3 for any signal to stop, and lifts the failures 1 and 2 above that.
+_task='trap : USR1 USR2 TERM INT; "$@"; status=$?
+case $status in 1 | 2) exit 1$status ;; 130 | 138 | 140 | 143) exit 3 ;; *) exit $status ;; esac'
+
+# Runs a command on every task, and sets $status.
+run_step() {
+  local end
+  srun --kill-on-bad-exit "${srun_options[@]}" sh -c "$_task" gpusearch "$@" &
+  _step=$!
+  if [ -n "$_warned" ]; then # It came early, so search for half of the time that is left.
+    end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$_job" --format=%e)
+    [[ $end =~ ^[0-9]+$ ]] && ((end > $(date +%s))) || end=$(date +%s)
+    stop_step_in $(((end - $(date +%s)) / 2))
+  fi
+  while kill -0 "$_step" 2>/dev/null; do wait "$_step"; done
+  wait "$_step"
+  status=$? _step=
+  case $status in 11 | 12) status=${status#1} ;; 138) status=3 ;; esac
+}
 
 # Load the site's MPI module and activate your environment here; see docs/clusters.md.
 
-log=run-$SLURM_JOB_ID.h5 # A requeued job keeps its number.
-out=run-$SLURM_JOB_ID.json
-if [ -e "$log" ]; then
-  srun --kill-on-bad-exit gpusearch resume "$log" --backend cuda --out "$out"
-else
-  srun --kill-on-bad-exit gpusearch solve --backend cuda --log "$log" --out "$out" "$@"
-fi
-status=$?
+log=run-$_job.h5 # A requeued job keeps its number.
+out=run-$_job.json
+notes=$PWD/$log
+# A search makes this file when its log has gained something.
+export GPUSEARCH_PROGRESS=$notes.progress
+rm -f "$GPUSEARCH_PROGRESS"
 
-# With status 138, the signal came while Python was starting.
-if [ "$status" -eq 3 ] || [ "$status" -eq 138 ]; then
-  scontrol requeue "$SLURM_JOB_ID"
+finish() {
+  rm -f "$GPUSEARCH_PROGRESS" "$notes.idle"
+  exit "$1"
+}
+
+# For a job that a signal has stopped.
+requeue() {
+  if [ -e "$GPUSEARCH_PROGRESS" ]; then
+    rm -f "$GPUSEARCH_PROGRESS" "$notes.idle"
+  elif [ -z "$_warned" ]; then
+    echo "gpusearch was stopped before it made any progress, so the job is not requeued" >&2
+    finish 3
+  elif ! echo >>"$notes.idle" || [ "$(wc -l <"$notes.idle")" -ge 3 ]; then
+    echo "gpusearch keeps reaching the wall time before it makes any progress; raise it" >&2
+    finish 1
+  fi
+  scontrol requeue "$_job"
+  exit 3
+}
+
+if [ -e "$log" ]; then
+  run_step gpusearch resume "$log" --backend cuda --out "$out"
+else
+  run_step gpusearch solve --backend cuda --log "$log" --out "$out" "$@"
 fi
-exit "$status"
+[ "$status" -ne 3 ] || requeue
+finish "$status"

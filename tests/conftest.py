@@ -1,14 +1,16 @@
 import gc
 import os
+import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.emulator import nvrtc as compiling
 from tests.emulator.cupy import StandIn
-from tests.support import THOROUGH
+from tests.support import THOROUGH, Mpi
 
 # The same examples on every run, so that a failure can be repeated.
 settings.register_profile(
@@ -50,6 +52,39 @@ def nvrtc():
     if not compiling.library(13):
         pytest.skip("install the cuda13 extra for NVRTC")
     return compiling
+
+
+@pytest.fixture
+def open_mpi(monkeypatch):
+    if "GPUSEARCH_TEST_OPEN_MPI" not in os.environ:
+        pytest.skip("set GPUSEARCH_TEST_OPEN_MPI to an environment from tests/open_mpi.sh")
+    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT", "1")
+    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+    monkeypatch.setenv("OMPI_MCA_btl_tcp_if_include", "lo")
+    return Mpi(Path(os.environ["GPUSEARCH_TEST_OPEN_MPI"]) / "bin/python")
+
+
+@pytest.fixture(params=["MPICH", "Open MPI"])
+def mpi(request):
+    return Mpi(sys.executable) if request.param == "MPICH" else request.getfixturevalue("open_mpi")
+
+
+@pytest.fixture
+def small_disk(scratch_folder, tmp_path):
+    """A file system of its own in the folder `disk`."""
+    if "GPUSEARCH_OWN_NETWORK" not in os.environ:
+        pytest.skip("mounting needs the private namespaces of tests/with_slurm.sh")
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    subprocess.run(["mount", "--types=tmpfs", "--options=size=40m", "tmpfs", disk], check=True)
+
+    def fill():
+        with pytest.raises(OSError, match="No space"):
+            (disk / "ballast").write_bytes(bytes(41 * 2**20))
+        return disk / "ballast"
+
+    yield SimpleNamespace(fill=fill)
+    subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -42,13 +43,32 @@ def command(capsys, *arguments):
 
 
 def spawn(*arguments, prefix=(), **environment):
+    return start(*prefix, *GPUSEARCH, *arguments, **environment)
+
+
+def start(*words, **environment):
+    """In a session of its own, so that a signal to its group reaches nothing else."""
     return subprocess.Popen(
-        [*map(str, prefix), *GPUSEARCH, *map(str, arguments)],
+        list(map(str, words)),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
         env={**os.environ, **environment},
+        start_new_session=True,
     )
+
+
+class Mpi:
+    """A Python environment, and the MPI that it has."""
+
+    def __init__(self, python):
+        self.python = str(python)
+        self.gpusearch = [self.python, "-m", "gpusearch"]
+        self.mpiexec = shutil.which("mpiexec", path=f"{Path(python).parent}:{os.environ['PATH']}")
+
+    def launch(self, ranks, *arguments, options=(), **environment):
+        launcher = self.mpiexec, "-n", ranks, *options
+        return start(*launcher, *self.gpusearch, *arguments, **environment)
 
 
 def finish(process, seconds=120):

@@ -93,7 +93,7 @@ def entries_of(found: Sequence[tuple[Summary, Listed | None]]) -> list[Entry]:
     known: dict[str, Number] = {}
     best: dict[str, Number] = {}
     for entry in entries:
-        identity = entry.summary.about["identity"]
+        identity = entry.summary.identity
         identities[entry.labels.instance].add(identity)
         if entry.labels.best_known is not None:
             known[identity] = entry.labels.best_known
@@ -102,7 +102,7 @@ def entries_of(found: Sequence[tuple[Summary, Listed | None]]) -> list[Entry]:
             best[identity] = pick(objective, best.get(identity, objective))
 
     def completed(entry: Entry) -> Entry:
-        identity, name = entry.summary.about["identity"], entry.labels.instance
+        identity, name = entry.summary.identity, entry.labels.instance
         name = name if len(identities[name]) == 1 else f"{name} #{identity[:6]}"
         labels = dataclasses.replace(entry.labels, instance=name)
         return Entry(entry.summary, labels, known.get(identity, best.get(identity)))
@@ -139,7 +139,7 @@ def _labels_of(summaries: Sequence[Summary]) -> list[Listed]:
     for summary in summaries:
         given = flattened(summary.settings | {"horizon": None, "checkpoint": None, "seed": None})
         own = {name: plain(value) for name, value in (given | _shape(summary)).items()}
-        other = first.setdefault((own["method"], summary.about["identity"]), own)
+        other = first.setdefault((own["method"], summary.identity), own)
         differing[own["method"]] |= {
             name for name in own | other if own.get(name) != other.get(name)
         }

@@ -2,6 +2,7 @@
 
 import html
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -139,7 +140,10 @@ class Runs:
                 if kind in known
             )
             lines[0] += f" Deviations are in percent of {against}."
-        causes = [f"{log}: {cause.splitlines()[-1]}" for log, cause in self.failed.items()]
+        causes = [
+            f"{log}: {textwrap.shorten(cause.splitlines()[-1], 400)}"
+            for log, cause in self.failed.items()
+        ]
         causes += self.damaged.values()
         return lines + causes[:MOST_NAMED] + ["..."] * (len(causes) > MOST_NAMED)
 

@@ -1,6 +1,8 @@
 """The cache of compiled code, which many processes on many nodes may share."""
 
 import atexit
+import contextlib
+import errno
 import functools
 import hashlib
 import os
@@ -11,6 +13,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import platformdirs
+
+# Less counts as a full disk. CuPy and zig keep their caches here too.
+LEAST_FREE_BYTES = 32 * 2**20
 
 
 def preferred_folder() -> Path:
@@ -24,7 +29,7 @@ def preferred_folder() -> Path:
 
 def cache_folder() -> Path:
     preferred = preferred_folder()
-    return preferred if _is_writable(preferred) else _temporary_folder()
+    return _temporary_folder() if find_fault(preferred) else preferred
 
 
 def cached(key: Iterable[str], suffix: str, build: Callable[[Path], None]) -> Path:
@@ -33,37 +38,41 @@ def cached(key: Iterable[str], suffix: str, build: Callable[[Path], None]) -> Pa
     Processes that start together each build aside and rename, which needs no lock. A file's name
     ends with its own checksum, since loading a truncated library would crash the process.
     """
-    folder = cache_folder()
     name = _digest("\0".join(key).encode())
-    for path in folder.glob(f"{name}-*{suffix}"):
-        if path.name == f"{name}-{_digest(path.read_bytes())}{suffix}":
-            return path
-    try:
-        return _build_in(folder, name, suffix, build)
-    except OSError:  # Typically a home folder over its quota.
-        return _build_in(_temporary_folder(), name, suffix, build)
-
-
-def _build_in(folder: Path, name: str, suffix: str, build: Callable[[Path], None]) -> Path:
+    for folder in (preferred_folder, _temporary_folder):  # A full disk can still be read.
+        with contextlib.suppress(OSError):
+            for path in folder().glob(f"{name}-*{suffix}"):
+                if path.name == f"{name}-{_digest(path.read_bytes())}{suffix}":
+                    return path
     with tempfile.TemporaryDirectory() as scratch:
         built = Path(scratch) / f"kernels{suffix}"
         build(built)
-        path = folder / f"{name}-{_digest(built.read_bytes())}{suffix}"
-        with tempfile.TemporaryDirectory(dir=folder) as aside:
-            return Path(shutil.copy(built, aside)).replace(path)
+        final_name = f"{name}-{_digest(built.read_bytes())}{suffix}"
+        try:
+            return _keep(built, cache_folder() / final_name)
+        except OSError:  # Typically a home folder that this file takes over its quota.
+            return _keep(built, _temporary_folder() / final_name)
+
+
+def find_fault(folder: Path) -> str | None:
+    """Why compiled code cannot be kept there. An empty file would fit on a full disk."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as file:
+            file.write(bytes(2**18))
+        return "its disk is full" if shutil.disk_usage(folder).free < LEAST_FREE_BYTES else None
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return "its disk or quota is full" if is_full else "it is not writable"
+
+
+def _keep(built: Path, path: Path) -> Path:
+    with tempfile.TemporaryDirectory(dir=path.parent) as aside:
+        return Path(shutil.copy(built, aside)).replace(path)
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:24]
-
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            return True
-    except OSError:
-        return False
 
 
 @functools.cache

@@ -6,6 +6,7 @@ import os
 import platform
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -53,13 +54,7 @@ class Compiler:
     def _build(self, source: str, output: Path) -> None:
         path = output.with_suffix(".cpp")
         path.write_text(source, encoding="utf-8")
-        run = subprocess.run(
-            [*self.command, *self.flags, str(path), "-lm", "-o", str(output)],
-            capture_output=True,
-            text=True,
-            errors="replace",
-            env=_environment(),
-        )
+        run = _run(*self.command, *self.flags, str(path), "-lm", "-o", str(output))
         if run.returncode != 0:
             raise CompileError(self.version, run.stderr)
 
@@ -85,12 +80,24 @@ def _find_compiler(chosen: str, search_path: str) -> Compiler:
 
 def _try(*command: str) -> Compiler | None:
     try:
-        run = subprocess.run(
-            [*command, "--version"], capture_output=True, text=True, check=True, env=_environment()
-        )
-    except (OSError, subprocess.CalledProcessError):
+        run = _run(*command, "--version")
+    except OSError:
         return None
-    return Compiler(command, run.stdout.partition("\n")[0])
+    return None if run.returncode else Compiler(command, run.stdout.partition("\n")[0])
+
+
+def _run(*command: str) -> subprocess.CompletedProcess[str]:
+    """A scheduler signals every process of a job. The compiler inherits this mask, so that a
+    request to stop does not become a failure to compile."""
+    mask = signal.pthread_sigmask(
+        signal.SIG_BLOCK, {signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2}
+    )
+    try:
+        return subprocess.run(
+            command, capture_output=True, text=True, errors="replace", env=_environment()
+        )
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _environment() -> dict[str, str]:

@@ -77,11 +77,11 @@ def heading() -> str:
 
 
 def _cache() -> Finding:
-    folder, preferred = cache.cache_folder(), cache.preferred_folder()
-    if folder == preferred:
-        return Finding("cache", "ok", str(folder))
-    text = f"{preferred} is not writable, so compiled code goes to {folder}"
-    return Finding("cache", "absent", text, "set GPUSEARCH_CACHE to a writable folder")
+    preferred = cache.preferred_folder()
+    if (fault := cache.find_fault(preferred)) is None:
+        return Finding("cache", "ok", str(preferred))
+    text = f"compiled code goes to {cache.cache_folder()} and not to {preferred}, since {fault}"
+    return Finding("cache", "absent", text, "set GPUSEARCH_CACHE to a writable folder with room")
 
 
 def _compiler() -> Finding:

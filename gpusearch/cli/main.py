@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 import time
 from typing import Annotated
@@ -13,6 +12,7 @@ from gpusearch.cli import benchmark, doctor, instances, listing, logs, search, s
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.world import print_once
 from gpusearch.errors import exit_status
+from gpusearch.run.signals import ignore_signals
 from gpusearch.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -76,7 +76,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = run(sys.argv[1:])
-    # Once one rank exits with a status other than 0, `srun --kill-on-bad-exit` signals the rest.
-    # Dying of that would hide the status from a script that requeues on it.
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    ignore_signals()
     sys.exit(status)

@@ -96,6 +96,11 @@ def _check_command(
     log = given.get("run") or files.log
     if not log:
         return command, None
+    if machine.no_mpi and job.ranks > 1:
+        raise InputError(
+            f"with --no-mpi, each of the {job.ranks} tasks would write {log} on its own; leave that"
+            " out, or make independent runs with `gpusearch study --slurm`"
+        )
     kept = {
         "out": files.out,
         "plot": files.plot,

@@ -146,7 +146,12 @@ def world_of(communicator: Any) -> MpiWorld:
 
 @functools.cache
 def whole_world() -> MpiWorld:
-    world = world_of(MPI.COMM_WORLD)
+    try:
+        world = world_of(MPI.COMM_WORLD)
+    except MPI.Exception as error:  # The others wait for this rank, and cannot be told.
+        cause = f"MPI has started, but its ranks cannot reach each other ({error})"
+        print(f"error: {cause}. Check its network settings", file=sys.stderr, flush=True)
+        os._exit(1)
     previous_hook = sys.excepthook
 
     # A script that fails between two runs would otherwise wait in MPI_Finalize for ever.

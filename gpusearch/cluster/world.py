@@ -1,7 +1,7 @@
 """The ranks of a run. This class is the world of one; `mpi.py` has that of several."""
 
 import contextlib
-import os
+import signal
 import sys
 import threading
 import time
@@ -12,11 +12,13 @@ from typing import Any, TypeVar
 from numpy.typing import NDArray
 
 from gpusearch.cluster.launcher import find_launcher, library_name
+from gpusearch.cluster.watchdog import watchdog
 from gpusearch.errors import GpusearchError, InputError, explain
 
 Value = TypeVar("Value")
 
 JOINING_SECONDS = 30
+PATIENCE_SECONDS = 10
 
 
 class World:
@@ -92,17 +94,9 @@ class EarlyFailureHook:
     def __call__(
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
-        def give_up() -> None:
-            self.previous(kind, error, trace)
-            os._exit(1)
-
-        timer = threading.Timer(JOINING_SECONDS, give_up)  # The others may never start MPI.
-        timer.start()
-        try:
-            with contextlib.suppress(InputError):
-                join_world()
-        finally:
-            timer.cancel()
+        # The others may never start MPI, and no Python runs while it waits for them.
+        with watchdog(JOINING_SECONDS, explain(error), kills=True), contextlib.suppress(InputError):
+            join_world()
         sys.excepthook(kind, error, trace)
 
 
@@ -111,10 +105,32 @@ def watch_for_early_failure() -> None:
         sys.excepthook = EarlyFailureHook()
 
 
+@contextlib.contextmanager
+def _starting_mpi(tasks: int | None) -> Iterator[None]:
+    """A long wait is explained, and signals act at once, since there is nothing to save yet."""
+    if "mpi4py.MPI" in sys.modules:
+        yield
+        return
+    message = (
+        "warning: MPI is still waiting for the launcher's other tasks, all of which must run this"
+        " command. For a run of its own, pass --no-mpi"
+    )
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    previous = {number: signal.signal(number, signal.SIG_DFL) for number in numbers}
+    try:
+        with watchdog(PATIENCE_SECONDS + (tasks or 0) / 10, message):
+            yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
 def _join_mpi(communicator: Any, tasks: int | None) -> World:
     alone = "For independent tasks, pass --no-mpi"
     try:
-        from gpusearch.cluster import mpi
+        with _starting_mpi(tasks):
+            from gpusearch.cluster import mpi
     except (ImportError, RuntimeError) as error:
         raise InputError(
             f"several tasks were started, but mpi4py does not load ({str(error).splitlines()[0]})."

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusearch.log.history import History
+from gpusearch.model.provenance.record import ObjectiveRecord
 from gpusearch.result import Result
 
 FORMAT = "gpusearch"
@@ -28,6 +29,7 @@ class Contents:
     fingerprint: str  # Of the code that can read the raw state.
     state: Mapping[str, NDArray[Any]]  # Empty if it is in shards.
     shards: list[tuple[str, range]]  # Each one's path from the log's folder, and its islands.
+    objective: ObjectiveRecord | None  # If it is a Python function.
 
     @functools.cached_property
     def about(self) -> dict[str, Any]:
@@ -39,4 +41,5 @@ class Contents:
             "best_known": problem._best_known,
             "maximize": problem.maximize,
             "identity": problem._full_identity(),
+            **({"objective": self.objective} if self.objective else {}),
         }

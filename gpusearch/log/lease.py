@@ -1,10 +1,11 @@
 """The right to write a log, on file systems without locks.
 
-Leases are numbered files. Creating a file exclusively is atomic even on NFS, so of several
+Leases are numbered files. Linking a file to a new name is atomic even on NFS, so of several
 processes that find a lease dead, exactly one gets the next number.
 """
 
 import contextlib
+import errno
 import json
 import os
 import secrets
@@ -64,12 +65,15 @@ class Lease:
             if earlier:
                 self._outlast(earlier[-1], note)
             self._path = self._folder / f"lease.{int(earlier[-1].suffix[1:]) + 1 if earlier else 1}"
-            with self._path.open("x") as file:
-                json.dump(self._identity, file)
+            self._create()
         except (FileExistsError, FileNotFoundError):  # Another process took or gave up a lease.
             if not self._folder.parent.is_dir() or self._folder.is_file():
                 raise InputError(f"cannot make the folder {self._folder}") from None
             return False
+        except OSError:
+            with contextlib.suppress(OSError):
+                self._folder.rmdir()  # Only if it is empty.
+            raise
         for path in earlier:
             path.unlink(missing_ok=True)
         return True
@@ -85,23 +89,33 @@ class Lease:
                 raise refusal
             if alive is not None:
                 return
-        # Clocks differ between hosts, so ages go by the file system's own.
-        left = min(LAPSE_SECONDS, LAPSE_SECONDS - (self._file_system_time() - heartbeat))
-        if left > 0:
-            note(f"{who} was writing {self._log}; waiting up to {left:.0f} s to see if it still is")
-        deadline = time.monotonic() + left
+        # Some file systems stamp a file with its writer's clock, so a heartbeat's age means
+        # nothing. A lease without a holder was left half made.
+        seconds = LAPSE_SECONDS if holder else min(LAPSE_SECONDS, 1.5 * HEARTBEAT_SECONDS)
+        note(f"{who} was writing {self._log}; waiting up to {seconds:.0f} s to see if it still is")
+        deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             time.sleep(0.1)
-            if _holder(path)[1] != heartbeat:
+            if _holder(path) != (holder, heartbeat):
                 raise refusal
 
-    def _file_system_time(self) -> float:
-        probe = self._folder / f".{self._identity['token']}.clock"
-        probe.touch()
+    def _create(self) -> None:
+        """The lease appears whole or not at all, whether the disk is full or the process killed."""
+        aside = self._folder / f".{self._identity['token']}.partial"
         try:
-            return probe.stat().st_mtime
+            aside.write_text(json.dumps(self._identity))
+            try:
+                os.link(aside, self._path)
+            except OSError as error:
+                if error.errno not in (errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS):
+                    raise
+                self._path.touch(exist_ok=False)  # This file system has no hard links.
+                aside.replace(self._path)
+        except FileExistsError:
+            if not self.is_held():  # NFS may report this of its own repeated request.
+                raise
         finally:
-            probe.unlink(missing_ok=True)
+            aside.unlink(missing_ok=True)
 
     def _beat(self) -> None:
         while not self._released.wait(HEARTBEAT_SECONDS):

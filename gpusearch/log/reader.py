@@ -104,6 +104,7 @@ def _contents(file: Any, with_state: bool) -> Contents:
             (shard["path"], range(shard["first_island"], shard["first_island"] + shard["islands"]))
             for shard in checkpoint["shards"]
         ],
+        objective=about.get("objective"),
     )
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from gpusearch.log.contents import FORMAT, Contents
 from gpusearch.log.history import PHASES
 from gpusearch.log.reader import read_log, read_part
+from gpusearch.model.provenance.contents import digest
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,16 @@ class Summary:
     segments: list[dict[str, Any]]
     improvements: dict[str, NDArray[Any]]  # The feasible ones.
     phases: dict[str, float]  # Seconds, as a mean over the islands.
+
+    @property
+    def identity(self) -> str:
+        """Equal for the runs of one instance, which may share a reference."""
+        objective = self.about.get("objective")
+        return (
+            digest(self.about["identity"], objective["identity"])
+            if objective
+            else str(self.about["identity"])
+        )
 
     @property
     def is_finished(self) -> bool:

@@ -14,6 +14,7 @@ from gpusearch.errors import GpusearchError
 from gpusearch.files.table import Column
 from gpusearch.files.text import Text
 from gpusearch.model.encoding import Encoding, Number, Score, digest
+from gpusearch.model.provenance.record import Provenance
 from gpusearch.model.rows import read_genes
 from gpusearch.model.spaces import Space
 from gpusearch.model.storage import Datasets, Field
@@ -169,6 +170,11 @@ class BaseProblem(abc.ABC):
         arrays = dict(sorted(self._arrays().items()))
         shapes = repr([self._kind, {name: array.shape for name, array in arrays.items()}])
         return digest([np.array(shapes), *arrays.values()])
+
+    @property
+    def _provenance(self) -> Provenance | None:
+        """If its objective is a Python function."""
+        return None
 
     def _full_identity(self) -> str:
         """The same, but it also tells Python objectives apart by the file that made them."""

@@ -15,6 +15,7 @@ from gpusearch.backends.choice import backend_for_checking
 from gpusearch.errors import InfeasibleError, InputError
 from gpusearch.model.encoding import Number, Score, digest
 from gpusearch.model.problem import BaseProblem, Solution
+from gpusearch.model.provenance.record import Provenance
 from gpusearch.model.snippet_problem import SnippetProblem
 from gpusearch.model.spaces import Space
 from gpusearch.model.storage import Field
@@ -154,6 +155,10 @@ class Problem(SnippetProblem):
     def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
         # A Python objective has no delta to be wrong, and may be costly or noisy.
         return claimed if self._model.functions else self._scores(genotype[None], backend)[0]
+
+    @property
+    def _provenance(self) -> Provenance | None:
+        return self._model.provenance if self._model.functions else None
 
     def _turn_checking_on(self) -> None:
         script, method = self._script, self._default_method

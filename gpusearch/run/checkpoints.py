@@ -1,8 +1,11 @@
 """Brings every rank's share together in the log, now and then."""
 
+import contextlib
 import datetime
+import os
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,9 @@ from gpusearch.run.loop import Loop
 from gpusearch.run.report import Reporter
 from gpusearch.run.snapshot import Share, capture_state, result_of
 from gpusearch.version import __version__
+
+# A file to make once the log has gained something. A batch script requeues its job by it.
+PROGRESS = "GPUSEARCH_PROGRESS"
 
 
 class Checkpoints:
@@ -50,6 +56,7 @@ class Checkpoints:
             "messages": loop.messages,
         }
         self._segments = [*(earlier.segments if earlier else []), segment]
+        self._first_evaluations: int | None = None
         self.failure: str | None = None  # Of the last write.
 
     def is_due(self) -> bool:
@@ -82,6 +89,7 @@ class Checkpoints:
         try:
             if failure is None:
                 self._folder.commit(self._contents(shares, result))
+                self._mark_progress(result)
             self._folder.prune([share.shard for share in shares if share.shard])
         except (OSError, GpusearchError) as error:
             failure = str(error)
@@ -90,9 +98,18 @@ class Checkpoints:
         self.failure = failure
         return result
 
+    def _mark_progress(self, result: Result) -> None:
+        if self._first_evaluations is None:
+            self._first_evaluations = result.evaluations
+        has_ended = result.stop_reason not in (None, "signal")
+        if PROGRESS in os.environ and (has_ended or result.evaluations > self._first_evaluations):
+            with contextlib.suppress(OSError):
+                Path(os.environ[PROGRESS]).touch()
+
     def _contents(self, shares: Sequence[Share], result: Result) -> Contents:
         states = [share.state for share in shares if share.state]
         names = states[0] if states else ()
+        provenance = self._setup.problem._provenance
         return Contents(
             result=result,
             settings=self._setup.settings.to_mapping(),
@@ -107,4 +124,5 @@ class Checkpoints:
             fingerprint=self._setup.fingerprint,
             state={name: np.concatenate([state[name] for state in states]) for name in names},
             shards=[(share.shard, share.islands) for share in shares if share.shard],
+            objective=provenance.record() if provenance else None,
         )

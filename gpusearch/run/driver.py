@@ -16,6 +16,7 @@ from gpusearch.result import Progress, Result
 from gpusearch.run.checkpoints import Checkpoints
 from gpusearch.run.loop import Loop, Origin
 from gpusearch.run.report import Reporter
+from gpusearch.run.rescue import Rescue
 from gpusearch.run.schedule import Schedule
 from gpusearch.run.settings import Settings
 from gpusearch.run.setup import Setup, check_agreement, set_up
@@ -49,6 +50,7 @@ class Plan:
     replayed: Contents | None = None  # The run to repeat.
     rule: str | None = None  # That builds the starts.
     supplier: Result | None = None  # Of the search that found the starts, as part of this run.
+    out: str | None = None  # Where the solution goes, should a launcher leave no time for the rest.
 
 
 @dataclass(frozen=True)
@@ -77,20 +79,32 @@ def execute(plan: Plan, context: Context) -> Outcome:
         signals.searching = True
         signals.received |= bool(plan.supplier and plan.supplier.stop_reason == "signal")
         loop = _begin(plan, setup, signals, context.reporter)
-        is_called_off = bool(plan.supplier and plan.supplier.stop_reason == "callback")
-        if plan.folder is None:
-            reason = _search(loop, None, context, signals, is_called_off)
-            shares = world.gather(loop.share(with_history=False))
-            result = result_of(setup, shares, reason, context.reporter.warn) if shares else None
-            return _from_root(plan, context, result, None)
-        checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
-        loop.wants_checkpoint = checkpoints.is_due
-        with loop.off_the_clock():  # Like compiling, it comes before the search.
-            checkpoints.write(together=True)
-            world.broadcast(None)
-        reason = _search(loop, checkpoints, context, signals, is_called_off)
-        result = checkpoints.write(reason, together=True)
-        return _from_root(plan, context, result, checkpoints.failure)
+        rescue = Rescue(loop, plan.folder.path if plan.folder else None, plan.out)
+        with rescue.watching():
+            outcome = _search_and_conclude(plan, context, loop, signals, rescue)
+        if not outcome.log_failure:
+            rescue.discard()
+        return outcome
+
+
+def _search_and_conclude(
+    plan: Plan, context: Context, loop: Loop, signals: StopRequest, rescue: Rescue
+) -> Outcome:
+    world = context.world
+    is_called_off = bool(plan.supplier and plan.supplier.stop_reason == "callback")
+    if plan.folder is None:
+        reason = _search(loop, None, context, signals, rescue, is_called_off)
+        shares = world.gather(loop.share(with_history=False))
+        result = result_of(loop.setup, shares, reason, context.reporter.warn) if shares else None
+        return _from_root(plan, context, result, None)
+    checkpoints = Checkpoints(loop, plan.folder, plan.starts, plan.earlier, context.reporter)
+    loop.wants_checkpoint = checkpoints.is_due
+    with loop.off_the_clock():  # Like compiling, it comes before the search.
+        checkpoints.write(together=True)
+        world.broadcast(None)
+    reason = _search(loop, checkpoints, context, signals, rescue, is_called_off)
+    result = checkpoints.write(reason, together=True)
+    return _from_root(plan, context, result, checkpoints.failure)
 
 
 def _begin(plan: Plan, setup: Setup, signals: StopRequest, reporter: Reporter) -> Loop:
@@ -151,6 +165,7 @@ def _search(
     checkpoints: Checkpoints | None,
     context: Context,
     signals: StopRequest,
+    rescue: Rescue,
     is_called_off: bool,
 ) -> str:
     reporter, callback, peers = context.reporter, context.callback, loop.coordination.peers
@@ -161,6 +176,7 @@ def _search(
             if checkpoints and loop.checkpoint_is_due:
                 checkpoints.write()
             loop.launch()
+            rescue.update()
             reporter.update(loop.progress)
             if (
                 has_callback
@@ -170,6 +186,7 @@ def _search(
                 break
     finally:
         reporter.end()
+    rescue.wait()
     if loop.saw_nan and loop.setup.world.rank == 0:
         reporter.warn(
             "the objective or the violation was NaN for some solutions, which ranked worst"

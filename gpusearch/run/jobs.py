@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from gpusearch.backends.cpu import CpuBackend
 from gpusearch.cluster.world import World, join_world
 from gpusearch.errors import GpusearchError, InputError, brief
 from gpusearch.files.writing import checked_output
@@ -60,7 +61,9 @@ def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome
         if files.log is not None:
             claim = claim_log(files.log, context.world, context.reporter.note, files.overwrite)
             folder = stack.enter_context(claim)
-        return run(Plan(problem, settings, starts, folder, rule=rule), context)
+            if problem._provenance:
+                problem._provenance.begin_run()
+        return run(Plan(problem, settings, starts, folder, rule=rule, out=files.out), context)
 
 
 def check_run(problem: BaseProblem, config: Config, ranks: int) -> Settings:
@@ -98,11 +101,14 @@ def resume_run(
         earlier = world.broadcast(world.on_root(lambda: read_log(folder.path, with_state=True)))
         assert earlier is not None
         problem = _revived(earlier.result._problem, given_problem)
+        _check_objective(path, problem, earlier, context)
         settings = _logged_settings(earlier)
         settings = dataclasses.replace(
             settings, budget=_extend(settings.budget, given, earlier.result)
         )
-        return execute(Plan(problem, settings, earlier.starts, folder, earlier), context)
+        return execute(
+            Plan(problem, settings, earlier.starts, folder, earlier, out=files.out), context
+        )
 
 
 def replay_run(
@@ -168,6 +174,29 @@ def _revived(logged: BaseProblem, given: BaseProblem | None) -> BaseProblem:
     if not isinstance(given, BaseProblem) or given._identity() != logged._identity():
         raise InputError(f"{brief(given)} is not the problem of this log, {logged!r}")
     return given
+
+
+def _check_objective(path: Path, problem: BaseProblem, earlier: Contents, context: Context) -> None:
+    """A change to a Python objective may be harmless, unless it alters the logged best value."""
+    provenance, logged = problem._provenance, earlier.result
+    if provenance is None or problem is logged._problem:
+        return
+    provenance.begin_run(earlier.objective)
+
+    def compare() -> None:
+        changes = provenance.changes_since(earlier.objective) if earlier.objective else []
+        if not changes:
+            return
+        cause = f"the objective has changed since {path} was written, in {', '.join(changes[:3])}"
+        (score,) = problem._scores(logged._elite_genotypes[:1], CpuBackend(1))
+        if not score.is_close_to(score._replace(objective=logged.objective)):
+            raise InputError(
+                f"{cause}: its best solution was worth {logged.objective}, and is now worth"
+                f" {score.objective}. Begin a new run from its solutions, with --start"
+            )
+        context.reporter.warn(f"{cause}, although its best solution has the same value")
+
+    context.world.on_root(compare)
 
 
 def _logged_settings(contents: Contents) -> Settings:

@@ -14,7 +14,7 @@ from gpusearch.methods.search import Proofs
 from gpusearch.model.encoding import Number, Score
 from gpusearch.result import Progress
 from gpusearch.run.coordination import Entry, Lockstep, Pool
-from gpusearch.run.elites import own_elites
+from gpusearch.run.elites import Elite, own_elites
 from gpusearch.run.limits import Limits
 from gpusearch.run.pacing import Pacer
 from gpusearch.run.recorder import Recorder
@@ -154,6 +154,25 @@ class Loop:
                 summaries = self._population.summarize(DIVERSITY_SAMPLE)
                 share.history = self.recorder.history(self._row(), summaries)
         return share
+
+    def best_share(self, last: Share | None) -> Share | None:
+        """The run so far with only its best solution, if this rank has that one.
+
+        The solution is copied from the device only if it is not the one in `last`.
+        """
+        population, progress = self._population, self.progress
+        cost, iteration, island, objective, violation, *_ = min(self._ranks.tolist())
+        if island not in population.islands or (self.is_asynchronous and self.setup.world.rank):
+            return None
+        if last and last.elites[0].cost == cost:
+            elites = last.elites
+        else:
+            row = island - population.islands.start
+            packed = population.arrays["records"].read(row, row + 1)["solution"]
+            genotype = population.encoding.unpack(packed)[0]
+            elites = [Elite(cost, iteration, island, (0, 0), Score(objective, violation), genotype)]
+        counts = progress.iterations, progress.total_iterations, progress.evaluations
+        return Share(population.islands, *counts, progress.seconds, self._bound, elites)
 
     def _make_iterations(self, end: int, boundary: int) -> None:
         """The host waits for the device once, when it reads the summaries."""

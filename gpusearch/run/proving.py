@@ -50,7 +50,10 @@ def prepare_proof(problem: BaseProblem, given: Settings) -> Callable[[Plan, Cont
             second, start=dataclasses.replace(second.start, seed=found.seed)
         )
         return execute(
-            Plan(problem, settings, found._elite_genotypes, plan.folder, supplier=found), context
+            Plan(
+                problem, settings, found._elite_genotypes, plan.folder, supplier=found, out=plan.out
+            ),
+            context,
         )
 
     return run

@@ -37,3 +37,13 @@ def catch_signals() -> Iterator[StopRequest]:
         finally:
             for number, handler in previous.items():
                 signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def ignore_signals() -> None:
+    """For a process that is about to exit, and whose status must not become that of a signal.
+
+    Once one rank has exited, `srun --kill-on-bad-exit` signals the rest. A batch script or a study
+    repeats its request to stop until the process has gone.
+    """
+    for number in (signal.SIGTERM, signal.SIGUSR1):
+        signal.signal(number, signal.SIG_IGN)

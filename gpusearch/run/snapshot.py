@@ -1,7 +1,7 @@
 """A run at one moment: each rank's share of it, and the state that resuming needs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +41,6 @@ def result_of(
     problem = setup.problem
     elites = best_distinct(sorted(elite for share in shares for elite in share.elites))
     best = elites[0]
-    solution = problem._solution(best.genotype)
     score = problem._confirm(best.genotype, best.score, setup.search.population.backend)
     if not score.is_close_to(best.score):
         warn(
@@ -49,7 +48,14 @@ def result_of(
             f" {score.objective}. A delta, the cache or the scratch is wrong, and check=True"
             " (--set problem.check=true) finds where"
         )
-    is_feasible = score.is_feasible
+    return result_from(setup, shares, [replace(best, score=score), *elites[1:]], reason)
+
+
+def result_from(
+    setup: Setup, shares: Sequence[Share], elites: Sequence[Elite], reason: str | None
+) -> Result:
+    problem, best = setup.problem, elites[0]
+    score, is_feasible = best.score, best.score.is_feasible
     # Only ranks that do not wait for each other can differ, and then only in a lower bound.
     bound = max((share.bound for share in shares if share.bound is not None), default=None)
     return Result(
@@ -60,7 +66,7 @@ def result_of(
         feasible=is_feasible,
         optimal=is_feasible and reaches(score.objective, bound, problem.maximize),
         bound=bound,
-        solution=solution,
+        solution=problem._solution(best.genotype),
         seed=setup.seed,
         iterations=max(share.iterations for share in shares),
         total_iterations=sum(share.total_iterations for share in shares),

@@ -13,6 +13,7 @@ from gpusearch.files.toml import line_of, parse_toml
 
 LISTS = ("instances", "methods", "seeds")
 _TEXTS = ("problem", "best_known", "folder")
+FLAGS = ("reuse",)
 TABLES = ("settings", "vary", "scaling", "slurm")
 
 
@@ -50,9 +51,10 @@ def named_folder(path: Path, given: Mapping[str, Any]) -> Path:
 
 def check_shapes(given: Mapping[str, Any]) -> None:
     for key, value in given.items():
-        if key not in (known := _TEXTS + LISTS + TABLES):
+        if key not in (known := _TEXTS + LISTS + FLAGS + TABLES):
             hint = f"{unknown('key', key, known)}. The settings of the runs go under [settings]"
             raise InputError(hint).about(key)
-        if key not in LISTS and not isinstance(value, dict if key in TABLES else str):
-            wanted = "a table" if key in TABLES else "text"
+        kind = dict if key in TABLES else bool if key in FLAGS else str
+        if key not in LISTS and not isinstance(value, kind):
+            wanted = {dict: "a table", bool: "true or false", str: "text"}[kind]
             raise InputError(f"{key} must be {wanted}, not {brief(value)}").about(key)

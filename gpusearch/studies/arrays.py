@@ -42,7 +42,9 @@ def arrays_of(plan: StudyPlan) -> list[Array]:
         own = f"array=1-{count}{limit}", f"output={output}"
         with blame(plan.file.text):
             job = dataclasses.replace(job, directives=(*own, *job.directives))
-            script = slurm.write_array_script(job, [*COMMAND, str(path)], count, len(tasks))
+            script = slurm.write_array_script(
+                job, [*COMMAND, str(path)], count, len(tasks), plan.folder
+            )
         arrays.append(Array(script, path, lines))
     return arrays
 

@@ -11,7 +11,7 @@ from gpusearch.files.toml import parse_toml
 from gpusearch.settings.config import flattened
 from gpusearch.settings.groups import Start
 from gpusearch.settings.options import Options, from_section, option
-from gpusearch.settings.study import LISTS, TABLES, blame, check_shapes, named_folder
+from gpusearch.settings.study import FLAGS, LISTS, TABLES, blame, check_shapes, named_folder
 from gpusearch.studies.slurm import wall_seconds
 
 MOST_RUNS = 100_000
@@ -59,6 +59,7 @@ class StudyFile:
     seeds: list[int]
     best_known: str | None
     folder: Path
+    reuse: bool  # Whether to keep the logs of an objective that cannot be known to be the same.
     settings: dict[str, Any]
     overrides: dict[str, Any]  # From the command, over all that the file says.
     vary: dict[str, Any]
@@ -80,7 +81,7 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
             raise InputError('a study needs a problem, as in problem = "jobshop"')
         # After a heading, TOML puts every key into that table.
         for table in TABLES:
-            for key in given.get(table, {}).keys() & {*LISTS, "best_known", "folder"}:
+            for key in given.get(table, {}).keys() & {*LISTS, *FLAGS, "best_known", "folder"}:
                 raise InputError(f"{key} belongs at the top, before any [table]").about(key)
         changed = flattened(overrides)
         vary = flattened(given.get("vary", {}))
@@ -93,6 +94,7 @@ def read_study(path: Path, overrides: Mapping[str, Any]) -> StudyFile:
             seeds=seeds_of(given.get("seeds", 1)),
             best_known=given.get("best_known"),
             folder=named_folder(path, given),
+            reuse=given.get("reuse", False),
             settings=flattened(given.get("settings", {})),
             overrides=changed,
             vary={name: levels for name, levels in vary.items() if name not in changed},

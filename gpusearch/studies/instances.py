@@ -1,5 +1,7 @@
 """A study's instances: where each comes from, and its best-known value."""
 
+import collections
+import dataclasses
 import functools
 import json
 import re
@@ -17,7 +19,7 @@ from gpusearch.model.encoding import Number
 from gpusearch.model.problem import BaseProblem
 from gpusearch.model.script import load_script
 from gpusearch.problems.common.kind import selected
-from gpusearch.registry import find_kind
+from gpusearch.registry import PROBLEMS, find_kind
 from gpusearch.settings.study import expanded
 from gpusearch.studies.file import MOST_RUNS, StudyFile, listed, seeds_of
 
@@ -37,9 +39,18 @@ class Source:
     position: int = 0  # In a file of several.
     seed: int | None = None  # Of a generated one, whose recipe is in the options.
     options: dict[str, Any] = field(default_factory=dict)
+    label: str | None = None  # In place of the name that a script gives it.
 
     def read(self) -> BaseProblem:
-        return self.read_each()[self.position]
+        problem = self.read_each()[self.position]
+        problem.name = self.label or problem.name
+        return problem
+
+    def spellings(self) -> list[str]:
+        """Under which a table of best-known values may list it."""
+        problems, file = self.read_each(), Path(self.name or "").name
+        alone = len(problems) == 1 and self.name is not None
+        return [self.read().name, *([_stem(self), file] if alone else [])]
 
     def read_each(self) -> Sequence[BaseProblem]:
         return _read_each(self.problem, self.name, self.seed, json.dumps(self.options, default=str))
@@ -71,6 +82,31 @@ def sources_of(
         for pick in picks:
             position = problems.index(selected(str(found), problems, pick))
             yield str(family), Source(problem, found, position, options=source.options)
+
+
+def named_after_files(named: list[tuple[Source, str]]) -> list[Source]:
+    """A script's instances keep the names that it gives them only if those tell them apart."""
+    owners = collections.Counter(
+        name for name, _ in {(name, _stem(source)) for source, name in named}
+    )
+    defaults = {Path(source.problem).stem for source, _ in named} | PROBLEMS.keys()
+    return [
+        dataclasses.replace(source, label=_stem(source))
+        if source.name and (name in defaults or owners[name] > 1)
+        else source
+        for source, name in named
+    ]
+
+
+def _stem(source: Source) -> str:
+    """An instance need not be a file, and 0.5 has no suffix."""
+    path = Path(source.name or "")
+    return path.stem if path.is_absolute() and path.exists() else path.name
+
+
+def study_identity(problem: BaseProblem) -> str:
+    """With all that a script's Python objective held when it was loaded."""
+    return problem._full_identity() + (problem._provenance.digest() if problem._provenance else "")
 
 
 def read_best_known(study: StudyFile) -> dict[str, Number]:

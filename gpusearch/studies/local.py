@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gpusearch.cluster.launcher import find_launcher
-from gpusearch.cluster.placement import SLOT
+from gpusearch.cluster.placement import Slot
 from gpusearch.display.progress import duration, live_bar
 from gpusearch.errors import InputError
 from gpusearch.log.manifest import failure_note
@@ -26,21 +26,34 @@ from gpusearch.studies.plan import StudyPlan
 from gpusearch.studies.task import Task
 from gpusearch.studies.worker import COMMAND, DONE, STUDY_PROCESS, leave_failure
 
-KEPT_LINES = 40  # Of what a run prints.
+KEPT_LINES = 60  # Of what a run prints.
+# The study divides the cores itself, so no MPI may bind ranks, or refuse more than there are cores.
+# Each launcher has flags of its own, but ignores the others' variables.
+UNBOUND = {
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "HYDRA_BINDING": "none",
+    "I_MPI_PIN": "0",
+    "MV2_ENABLE_AFFINITY": "0",
+}
 
 
-class Slot(threading.Thread):
+class Runner(threading.Thread):
     """Takes tasks one after another. Runs of one rank share a process for as long as it lives."""
 
     def __init__(
         self,
-        name: str,
+        slot: Slot,
         tasks: collections.deque[Task],
         ended: "queue.Queue[tuple[Task, list[str]]]",
     ) -> None:
         super().__init__(daemon=True)
-        self._environment = os.environ | {
-            SLOT: name,
+        self._environment = {
+            **os.environ,
+            **UNBOUND,
+            **slot.variables(),
             STUDY_PROCESS: f"{socket.gethostname()}:{os.getpid()}",
         }
         self._tasks = tasks
@@ -72,13 +85,13 @@ class Slot(threading.Thread):
             with tempfile.NamedTemporaryFile("w", dir=Path(task.log).parent, prefix=".") as file:
                 print(task.to_line(), file=file, flush=True)
                 launcher = find_mpiexec(), "-n", str(task.ranks)
-                return self._follow(self._start(*launcher, *COMMAND, file.name, "1"))
+                return self._follow(self._start(*launcher, *COMMAND, file.name, "1", is_mpi=True))
         if self._shared is None or self._shared.poll() is not None:
             self._shared = self._start(*COMMAND)
         print(task.to_line(), end="", file=self._shared.stdin, flush=True)
         return self._follow(self._shared)
 
-    def _start(self, *command: str) -> subprocess.Popen[str]:
+    def _start(self, *command: str, is_mpi: bool = False) -> subprocess.Popen[str]:
         return subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -87,6 +100,8 @@ class Slot(threading.Thread):
             text=True,
             errors="replace",
             env=self._environment,
+            # Ctrl-C must reach only the study, since Open MPI would answer it by killing the ranks.
+            start_new_session=is_mpi,
         )
 
     def _follow(self, process: subprocess.Popen[str]) -> list[str]:
@@ -95,7 +110,7 @@ class Slot(threading.Thread):
         for line in map(str.rstrip, process.stdout or ()):
             if line == DONE:
                 return list(lines)
-            lines.extend([line] if line else [])
+            lines.extend([line] if line.strip("-=* ") else [])  # Launchers frame their messages.
         process.communicate()
         status = process.returncode
         ending = f"died of {signal.strsignal(-status)}" if status < 0 else f"exited with {status}"
@@ -124,9 +139,12 @@ class Watcher:
             text = f"{task.title}: {found} in {result['seconds']:.2f} s"
             print(f"[{self._done}/{self._total}] {text}", file=sys.stderr, flush=True)
         elif not (result or is_stopping):
-            if not note.exists():
-                leave_failure(Path(task.log), "\n".join(output))
-            cause = note.read_text(errors="replace").strip() if note.exists() else "\n".join(output)
+            # A table shows a cause's last line, which only in a traceback says the most.
+            cause = ("\n" if any("Traceback" in line for line in output) else " ").join(output)
+            if note.exists():
+                cause = note.read_text(errors="replace").strip()
+            else:
+                leave_failure(Path(task.log), cause)
             print(f"failed: {task.title}: {cause}", file=sys.stderr, flush=True)
 
     def show(self, running: Sequence[Task]) -> None:
@@ -145,20 +163,21 @@ def run_locally(plan: StudyPlan, parallel: int, progress: bool | None) -> bool:
     """Makes all runs that are not finished. Returns whether a signal cut that short."""
     pending = _pending(plan, parallel)
     plan.open_folder()
+    ranks = max((task.ranks for task in pending), default=1)
     tasks, ended = collections.deque(pending), queue.Queue[tuple[Task, list[str]]]()
-    slots = [Slot(f"{number}/{parallel}", tasks, ended) for number in range(parallel)]
+    runners = [Runner(slot, tasks, ended) for slot in Slot.divide(parallel, ranks)]
     with catch_signals() as signals, contextlib.closing(Watcher(len(pending), progress)) as watcher:
         signals.searching = True
-        for slot in slots:
-            slot.start()
-        while any(slot.is_alive() for slot in slots) or not ended.empty():
+        for runner in runners:
+            runner.start()
+        while any(runner.is_alive() for runner in runners) or not ended.empty():
             if signals.received:
                 tasks.clear()
-                for slot in slots:
-                    slot.interrupt()
+                for runner in runners:
+                    runner.interrupt()
             with contextlib.suppress(queue.Empty):
                 watcher.ended(*ended.get(timeout=0.1), is_stopping=signals.received)
-            watcher.show([task for slot in slots if (task := slot.task)])
+            watcher.show([task for runner in runners if (task := runner.task)])
         return signals.received
 
 

@@ -4,7 +4,8 @@ import dataclasses
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,15 @@ from gpusearch.settings.config import Config
 from gpusearch.settings.options import Options, option
 from gpusearch.settings.study import blame, expanded
 from gpusearch.studies.file import MOST_RUNS, StudyFile
-from gpusearch.studies.instances import Source, forget_instances, read_best_known, sources_of
+from gpusearch.studies.instances import (
+    Source,
+    forget_instances,
+    named_after_files,
+    read_best_known,
+    sources_of,
+    study_identity,
+)
+from gpusearch.studies.reuse import Reuse
 from gpusearch.studies.task import Task
 from gpusearch.studies.variants import Level, variants_of
 
@@ -59,18 +68,31 @@ def plan_study(study: StudyFile, folder: Path | None = None) -> StudyPlan:
     listed: list[Listed] = []
     tasks: dict[str, Task] = {}
     forget_instances()
+    reuse = Reuse(folder, study.reuse)
     with blame(study.text):
         for source, labels, given, identity in _cells(study):
             shape = Shape.take_from(given)
             for seed in study.seeds:
                 settings = given | {"seed": seed}
                 log = _log_name(labels.instance, identity, settings, shape)
+                if study.problem.endswith(".py"):
+                    log = reuse.free_or_valid(log, source.read())
                 title = f"{labels.instance}, {_title(labels)}, seed {seed}"
-                task = Task(title, str(folder / log), source, settings, shape.ranks, shape.nodes)
+                task = Task(
+                    title,
+                    str(folder / log),
+                    source,
+                    settings,
+                    shape.ranks,
+                    shape.nodes,
+                    identity,
+                    study.reuse,
+                )
                 tasks.setdefault(log, task)
                 listed.append(dataclasses.replace(labels, log=log))
             if len(listed) > MOST_RUNS:
                 raise InputError(f"the study is over the limit of {MOST_RUNS:,} runs")
+    reuse.report()
     order = {seed: position for position, seed in enumerate(study.seeds)}
     in_turn = sorted(tasks.values(), key=lambda task: order[task.settings["seed"]])
     return StudyPlan(study, folder, listed, in_turn)
@@ -90,21 +112,51 @@ def _cells(study: StudyFile) -> Iterator[tuple[Source, Listed, dict[str, Any], s
     for variant in variants_of(study):
         options = Config().update(variant.settings).table("problem")
         by_options.setdefault(json.dumps(options, default=str), []).append(variant)
-    for entry in study.instances or [None]:
-        for text, variants in by_options.items():
-            options = json.loads(text)
-            for family, source in sources_of(study, entry, options):
-                problem = source.read()
-                identity = problem._full_identity()
-                shown = {key: plain(value) for key, value in options.items() if len(by_options) > 1}
-                name = variant_name(problem.name, shown)
-                if (name, identity) in seen:  # Patterns may overlap.
-                    continue
-                seen.add((name, identity))
-                best = known.get(problem.name, problem._best_known)
-                for variant in variants:
-                    labels = Listed("", name, family, variant.words, variant.factors, best)
-                    yield source, labels, _checked(study, problem, variant, labels), identity
+    matched: set[str] = set()
+    for family, source, text in _instances(study, list(by_options)):
+        problem = source.read()
+        identity = study_identity(problem)
+        shown = json.loads(text) if len(by_options) > 1 else {}
+        name = variant_name(problem.name, {key: plain(value) for key, value in shown.items()})
+        if (name, identity) in seen:  # Patterns may overlap.
+            continue
+        seen.add((name, identity))
+        spellings = [spelling for spelling in source.spellings() if spelling in known]
+        matched.update(spellings)
+        best = known[spellings[0]] if spellings else problem._best_known
+        for variant in by_options[text]:
+            labels = Listed("", name, family, variant.words, variant.factors, best)
+            yield source, labels, _checked(study, problem, variant, labels), identity
+    if unmatched := [name for name in known if name not in matched]:
+        _warn_of_unmatched(study, unmatched, sorted({name for name, _ in seen}))
+
+
+def _instances(study: StudyFile, options: list[str]) -> Iterable[tuple[str, Source, str]]:
+    """Each one's family, and the options, in JSON, with which it is read."""
+    found = (
+        (family, source, text)
+        for entry in study.instances or [None]
+        for text in options
+        for family, source in sources_of(study, entry, json.loads(text))
+    )
+    if not study.problem.endswith(".py"):
+        return found
+    named = [(family, source, text, source.read().name) for family, source, text in found]
+    sources = named_after_files([(source, name) for _, source, _, name in named])
+    return [
+        (family, source, text) for (family, _, text, _), source in zip(named, sources, strict=True)
+    ]
+
+
+def _warn_of_unmatched(study: StudyFile, unmatched: list[str], instances: list[str]) -> None:
+    def some(names: list[str]) -> str:
+        return ", ".join(names[:3]) + f" and {len(names) - 3:,} more" * (len(names) > 3)
+
+    print(
+        f"warning: in {study.best_known}, no instance of the study matches {some(unmatched)}. The"
+        f" instances are called {some(instances)}",
+        file=sys.stderr,
+    )
 
 
 def _checked(

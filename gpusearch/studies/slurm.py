@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from gpusearch.errors import GpusearchError, InputError, brief
 
@@ -60,54 +61,49 @@ def wall_seconds(wall_time: str) -> int:
 
 
 def write_script(job: Job, arguments: Sequence[str], restart: Restart | None) -> str:
-    lines = _preamble(job, restart is not None)
-    launch = [*_srun(job), sys.executable, "-m", "gpusearch"]
+    lines = _preamble(job, requeues=restart is not None)
+    start = _step(sys.executable, "-m", "gpusearch", *arguments)
     if restart is None:
-        return "\n".join([*lines, shlex.join([*launch, *arguments]), ""])
-    log = shlex.quote(restart.log)
+        return "\n".join([*lines, start, 'exit "$status"', ""])
     return "\n".join(
         [
             *lines,
-            "# A log written since this file was made is this job's own, from before a requeue.",
-            f'began={log}.job-"$SLURM_JOB_ID"',
-            f'if [ -e "$began" ] && [ -e {log} ] && [ ! "$began" -nt {log} ]; then',
-            f"  {shlex.join([*launch, *restart.arguments])}",
+            f"log={shlex.quote(restart.log)}",
+            "notes=$log.job-$_job",
+            _shell("requeue.sh"),
+            "# A log that has changed since the job first began is its own, from before a requeue.",
+            "stamp=$(stat --dereference --format='%i %y' \"$log\" 2>/dev/null)",
+            '[ -e "$notes" ] || echo "$stamp" >"$notes"',
+            'if [ -e "$log" ] && [ "$stamp" != "$(cat "$notes" || echo "$stamp")" ]; then',
+            "  " + _step(sys.executable, "-m", "gpusearch", *restart.arguments),
             "else",
-            '  touch "$began"',
-            f"  {shlex.join([*launch, *arguments])}",
+            f"  {start}",
             "fi",
-            "status=$?",
-            "",
-            "# Status 3: a signal stopped the search, and the log holds a checkpoint.",
-            "# Status 138: it came while Python was starting.",
-            'if [ "$status" -eq 3 ] || [ "$status" -eq 138 ]; then',
-            '  scontrol requeue "$SLURM_JOB_ID"',
-            'elif [ "$status" -eq 0 ]; then',
-            '  rm -f "$began"',
-            "fi",
-            'exit "$status"',
+            '[ "$status" -ne 3 ] || requeue',
+            '[ "$status" -ne 0 ] || rm -f "$notes"',
+            'finish "$status"',
             "",
         ]
     )
 
 
-def write_array_script(job: Job, command: Sequence[str], tasks: int, runs: int) -> str:
+def write_array_script(
+    job: Job, command: Sequence[str], tasks: int, runs: int, folder: Path
+) -> str:
     """The array's tasks share out the runs. The command takes a run's number, from 1."""
     return "\n".join(
         [
             *_preamble(job, requeues=True),
+            f"notes={shlex.quote(str(folder))}/.job-$_job",
+            _shell("requeue.sh"),
             "failed=0",
             f'for run in $(seq "$SLURM_ARRAY_TASK_ID" {tasks} {runs}); do',
-            f'  {shlex.join([*_srun(job), *command])} "$run"',
-            "  status=$?",
-            "  # The signal stopped a search (3), or came while Python was starting (138).",
-            '  if [ "$status" -eq 3 ] || [ "$status" -eq 138 ]; then',
-            '    scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"',
-            "    exit 3",
-            "  fi",
+            '  [ -n "$_warned" ] && [ -e "$GPUSEARCH_PROGRESS" ] && requeue',
+            f'  {_step(*command)} "$run"',
+            '  [ "$status" -ne 3 ] || requeue',
             '  [ "$status" -eq 0 ] || failed=1',
             "done",
-            'exit "$failed"',
+            'finish "$failed"',
             "",
         ]
     )
@@ -127,14 +123,25 @@ def submit(script: str) -> None:
 
 
 def _preamble(job: Job, requeues: bool) -> list[str]:
-    lines = ["#!/bin/bash", *(f"#SBATCH {line}" for line in _directives(job, requeues)), ""]
-    return [*lines, "set -e", *job.setup, "set +e", ""] if job.setup else lines
+    options = [f"--mpi={job.mpi}"] * bool(job.mpi) + [f"--cpus-per-task={job.cpus}"] * bool(
+        job.cpus
+    )
+    return [
+        "#!/bin/bash",
+        *(f"#SBATCH {line}" for line in _directives(job, requeues)),
+        "",
+        f"srun_options=({shlex.join(options)})",
+        _shell("steps.sh"),
+        *(["set -e", *job.setup, "set +e", ""] if job.setup else []),
+    ]
 
 
-def _srun(job: Job) -> list[str]:
-    launch = ["srun", "--kill-on-bad-exit"]
-    launch += [f"--mpi={job.mpi}"] if job.mpi else []
-    return launch + ([f"--cpus-per-task={job.cpus}"] if job.cpus else [])
+def _shell(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _step(*command: str) -> str:
+    return shlex.join(["run_step", *command])
 
 
 def _directives(job: Job, requeues: bool) -> list[str]:
@@ -148,7 +155,7 @@ def _directives(job: Job, requeues: bool) -> list[str]:
         "ntasks": job.ranks,
         "ntasks-per-node": per_node,
         "cpus-per-task": job.cpus,
-        "signal": f"USR1@{job.warning_seconds}",
+        "signal": f"B:USR1@{job.warning_seconds}",
     }
     if job.gpus:
         options |= {"gres": f"gpu:{per_node}"} if job.whole_node_gpus else {"gpus-per-task": 1}

@@ -19,6 +19,8 @@ class Task:
     settings: dict[str, Any]
     ranks: int
     nodes: int
+    identity: str | None = None  # Of the instance, when the study was planned.
+    reuse: bool = False
 
     def to_line(self) -> str:
         return json.dumps(dataclasses.asdict(self), default=str) + "\n"

@@ -16,15 +16,19 @@ from pathlib import Path
 
 import psutil
 
+from gpusearch.cluster.placement import Slot
 from gpusearch.cluster.world import print_once
-from gpusearch.errors import GpusearchError, explain
+from gpusearch.errors import GpusearchError, InputError, explain
 from gpusearch.log.manifest import failure_note
+from gpusearch.model.problem import BaseProblem
 from gpusearch.run import jobs
 from gpusearch.run.driver import Context
 from gpusearch.run.report import Reporter
-from gpusearch.run.signals import catch_signals
+from gpusearch.run.signals import catch_signals, ignore_signals
 from gpusearch.settings.config import Config
 from gpusearch.settings.groups import Machine
+from gpusearch.studies.instances import study_identity
+from gpusearch.studies.reuse import cannot_be_known
 from gpusearch.studies.task import Task
 
 COMMAND = (sys.executable, "-m", "gpusearch.studies.worker")
@@ -50,10 +54,12 @@ def make_run(task: Task) -> int:
             world.on_root(lambda: failure_note(log).unlink(missing_ok=True))
             problem = task.source.read()
             context = Context(world, config.group(Machine), Reporter())
+            world.on_root(lambda: _check_instance(task, problem, context.reporter))
             if exists:
                 outcome = jobs.resume_run(log, problem, Config(), context)
             else:
                 outcome = jobs.start_run(problem, config.update({"log": log}), context)
+            world.on_root(lambda: _warn_if_unknown(task, problem, context.reporter))
         if outcome.log_failure:
             raise GpusearchError(f"the log lacks the end of the run: {outcome.log_failure}")
     except KeyboardInterrupt:
@@ -63,6 +69,27 @@ def make_run(task: Task) -> int:
             leave_failure(log, explain(error))
         return FAILED
     return STOPPED if outcome.result.stop_reason == "signal" else FINISHED
+
+
+def _check_instance(task: Task, problem: BaseProblem, reporter: Reporter) -> None:
+    """A run may wait in a queue for days after it was planned."""
+    if task.identity in (None, study_identity(problem)):
+        return
+    if not task.source.problem.endswith(".py"):
+        raise InputError(
+            f"{task.source.name} has changed since the study was planned; start it again"
+        )
+    reporter.warn(
+        f"{Path(task.source.problem).name} gives another problem than when the study was planned:"
+        " it was edited, or it differs each time, as with unseeded random data. Its runs may not be"
+        " of one instance, and will not be reused"
+    )
+
+
+def _warn_if_unknown(task: Task, problem: BaseProblem, reporter: Reporter) -> None:
+    record = problem._provenance.record() if problem._provenance else None
+    if record and record["unknown"] and not task.reuse:
+        reporter.warn(f"these logs will not be reused, since {cannot_be_known(record['unknown'])}")
 
 
 def leave_failure(log: Path, cause: str) -> None:
@@ -79,6 +106,7 @@ def _stop_with(study: psutil.Process) -> None:
 
 
 def main() -> int:
+    Slot.own().bind()
     with catch_signals() as signals:
         host, _, number = os.environ.pop(STUDY_PROCESS, "").rpartition(":")
         if host == socket.gethostname():
@@ -88,7 +116,7 @@ def main() -> int:
             with Path(sys.argv[1]).open() as lines:
                 line = next(itertools.islice(lines, int(sys.argv[2]) - 1, None))
             status = make_run(Task.from_line(line))
-            return STOPPED if signals.received else status
+            return STOPPED if signals.received and status == FINISHED else status
         for line in sys.stdin:
             make_run(Task.from_line(line))
             if signals.received:
@@ -99,5 +127,5 @@ def main() -> int:
 
 if __name__ == "__main__":
     exit_status = main()
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # As in `cli/main.py`.
+    ignore_signals()
     sys.exit(exit_status)

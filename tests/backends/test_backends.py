@@ -94,6 +94,21 @@ def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
     assert cache.cache_folder().stat().st_mode & 0o077 == 0
 
 
+def test_a_full_cache_is_still_read_and_nothing_is_built_twice(small_disk, monkeypatch, capsys):
+    monkeypatch.setenv("GPUSEARCH_CACHE", "disk/cache")
+    builds, names = [], [f"{name} {Path.cwd()}" for name in ("before", "after")]
+
+    def get(name):
+        return cache.cached([name], ".so", lambda path: builds.append(path.write_text(name)))
+
+    kept = get(names[0])
+    small_disk.fill()
+    assert get(names[0]) == kept
+    assert get(names[1]) == get(names[1])
+    assert len(builds) == 2
+    assert "is full" in command(capsys, "doctor").out
+
+
 @pytest.mark.optimised
 @pytest.mark.slow
 def test_without_a_system_compiler_or_a_writable_home_zig_gives_the_same_answer(monkeypatch):

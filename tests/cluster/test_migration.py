@@ -1,14 +1,10 @@
-"""Topologies, policies and the sharing of a node, without MPI."""
+"""Topologies and policies, without MPI."""
 
 import numpy as np
 import pytest
 
 import gpusearch as gs
-from gpusearch.backends import host
-from gpusearch.cluster.launcher import find_launcher
-from gpusearch.cluster.placement import place
 from gpusearch.cluster.topology import edges
-from gpusearch.cluster.world import World
 from gpusearch.log.reader import read_log
 from tests.support import logged_state, small_shop
 
@@ -95,51 +91,3 @@ def test_every_policy_is_the_same_on_a_gpu(emulate, policy):
         settings = {"iterations": 9, "islands": 3, "population": 3, "seed": 1, "backend": backend}
         gs.solve(small_shop(), migration=migration, log=f"{backend}.h5", **settings)
     assert logged_state("cpu.h5") == logged_state("cuda.h5")
-
-
-class Node(World):
-    size = 99
-
-    def __init__(self, position, ranks):
-        self.on_node = lambda _: (position, ranks)
-
-
-@pytest.mark.parametrize(
-    ("ranks", "threads", "gpus"),
-    [
-        ([(set(range(8)), "0,1,2")] * 3, [3, 3, 2], [0, 1, 2]),
-        ([({0, 1}, "0"), ({2, 3, 4}, "1")], [2, 3], [0, 0]),
-        (
-            [({0, 1}, "0,1"), ({0, 1}, "0,1"), ({2, 3}, "2,3"), ({2, 3}, "2,3")],
-            [1] * 4,
-            [0, 1, 0, 1],
-        ),
-        ([({0}, None)] * 2, [1, 1], [0, 1]),
-    ],
-)
-def test_ranks_share_a_node(monkeypatch, ranks, threads, gpus):
-    monkeypatch.setattr(host, "core_quota", lambda: 9999)
-    for position, (cores, visible) in enumerate(ranks):
-        monkeypatch.setattr(host, "allowed_cores", lambda cores=cores: cores)
-        monkeypatch.setenv("CUDA_VISIBLE_DEVICES", visible or "")
-        if visible is None:
-            monkeypatch.delenv("CUDA_VISIBLE_DEVICES")
-        placement = place(Node(position, ranks))
-        assert (placement.threads, placement.gpu_position) == (threads[position], gpus[position])
-
-
-@pytest.mark.parametrize(
-    ("variables", "needs_mpi"),
-    [
-        ({"SLURM_NTASKS": "8", "SLURM_PROCID": "0"}, False),
-        ({"SLURM_STEP_NUM_TASKS": "8"}, True),
-        ({"SLURM_STEP_NUM_TASKS": "1", "PMIX_RANK": "0"}, False),
-        ({"SLURM_STEP_NUM_TASKS": "1", "PMI_SIZE": "4"}, True),
-        ({"OMPI_COMM_WORLD_SIZE": "2"}, True),
-        ({"PMIX_RANK": "0"}, True),
-    ],
-)
-def test_launchers_are_recognised(monkeypatch, variables, needs_mpi):
-    for name, value in variables.items():
-        monkeypatch.setenv(name, value)
-    assert find_launcher().needs_mpi == needs_mpi

@@ -2,9 +2,7 @@
 
 import json
 import os
-import shutil
 import signal
-import subprocess
 import sys
 import textwrap
 import time
@@ -19,6 +17,7 @@ from gpusearch.settings.groups import TOPOLOGIES
 from tests.methods.pairs import SMALL
 from tests.support import (
     ROOT,
+    Mpi,
     finish,
     logged_outcome,
     logged_state,
@@ -26,10 +25,11 @@ from tests.support import (
     slow,
     small_shop,
     spawn,
+    start,
     wait_for_progress,
 )
 
-MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+MPIEXEC = Mpi(sys.executable).mpiexec
 SOLVE = ["solve", "jobshop", "ta01", "--backend", "cpu", "--json"]
 PRELUDE = """
 import json, os, signal, sys, time
@@ -53,9 +53,7 @@ def launch(ranks, *arguments, **environment):
 
 
 def run_python(ranks, *arguments, **environment):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    command = [*launcher(ranks), sys.executable, *map(str, arguments)]
-    return finish(subprocess.Popen(command, env=os.environ | environment, **pipes))
+    return finish(start(*launcher(ranks), sys.executable, *arguments, **environment))
 
 
 def run_script(ranks, body):

@@ -95,12 +95,14 @@ def test_a_silent_lease_of_another_host_lapses(foreign_lease, capsys):
     assert not foreign_lease.parent.exists()
 
 
-def test_a_beating_lease_of_another_host_holds(foreign_lease):
+@pytest.mark.parametrize("skew", [0, -3600, 3600])
+def test_a_beating_lease_of_another_host_holds_whatever_its_clock(foreign_lease, skew):
     stop = threading.Event()
+    os.utime(foreign_lease, (time.time() + skew,) * 2)
 
     def beat():
         while not stop.wait(0.02):
-            os.utime(foreign_lease)
+            os.utime(foreign_lease, (time.time() + skew,) * 2)
 
     heart = threading.Thread(target=beat)
     heart.start()
@@ -111,6 +113,36 @@ def test_a_beating_lease_of_another_host_holds(foreign_lease):
         stop.set()
         heart.join()
     assert gs.load("run.h5").result.iterations == 10
+
+
+def test_an_empty_lease_is_soon_given_up(foreign_lease, monkeypatch, capsys):
+    monkeypatch.setattr(lease, "LAPSE_SECONDS", 30)
+    monkeypatch.setattr(lease, "HEARTBEAT_SECONDS", 0.5)
+    foreign_lease.write_text("")
+    assert gs.resume("run.h5", iterations=20, progress=True).iterations == 20
+    assert "waiting up to 1 s" in capsys.readouterr().err
+
+
+def test_a_full_disk_leaves_no_lease(small_disk, capsys):
+    gs.solve(small_shop(), iterations=10, log="disk/run.h5")
+    ballast = small_disk.fill()
+    run = command(capsys, "resume", "disk/run.h5", "--iterations", 20)
+    assert (run.status != 0, "No space left" in run.err) == (True, True)
+    ballast.unlink()
+    assert [path.name for path in Path("disk").iterdir()] == ["run.h5"]
+    assert "waiting" not in command(capsys, "resume", "disk/run.h5", "--iterations", 20).err
+    assert gs.load("disk/run.h5").result.iterations == 20
+
+
+def test_a_lease_needs_no_hard_links(monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(os, "link", unsupported)
+    first = lease.Lease(Path("run.h5"), Path("parts"), print)
+    with pytest.raises(gs.InputError, match="being written"):
+        lease.Lease(Path("run.h5"), Path("parts"), print)
+    first.release()
 
 
 def test_a_writer_that_was_taken_for_dead_does_no_harm(capsys):

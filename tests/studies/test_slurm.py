@@ -1,8 +1,6 @@
 """Batch scripts, on the real two-node cluster of `tests/with_slurm.sh` where they need one."""
 
 import json
-import os
-import re
 import shlex
 import subprocess
 import sys
@@ -12,65 +10,20 @@ import pytest
 
 import gpusearch as gs
 from gpusearch.studies.slurm import wall_seconds
-from tests.support import (
-    ROOT,
-    command,
-    finish,
-    logged_outcome,
-    slow,
-    spawn,
-    wait_for_progress,
-    wait_until,
+from tests.studies.slurm import (
+    field,
+    install_command,
+    interrupt_and_await_requeue,
+    sbatch,
+    slurm,
+    submit_study,
+    wait_for_end,
 )
+from tests.support import ROOT, command, finish, logged_outcome, slow, spawn, wait_until
 
 TINY = ["jobshop", "shop.txt", "--iterations", "6", "--islands", "4", "--population", "2"]
 OLD_LOG = ROOT / "tests/log/format-1.h5"
 AWKWARD = """it's "a b" #1 $(touch oops) \\ ;"""
-
-
-@pytest.fixture
-def cluster(monkeypatch, capsys):
-    """Only ever the test cluster, never the one that the machine may belong to."""
-    if "GPUSEARCH_TEST_SLURM" not in os.environ:
-        pytest.skip("there is no test cluster; run under tests/with_slurm.sh")
-    monkeypatch.setenv("SLURM_CONF", os.environ["GPUSEARCH_TEST_SLURM"])
-    monkeypatch.setenv("PATH", f"{Path.cwd()}:{os.environ['PATH']}")
-    monkeypatch.delenv("CUDA_VISIBLE_DEVICES")
-    install_command("-m", "gpusearch")
-    command(capsys, "generate", "jobshop", "8x8", "--seed", 1, "--out", "shop.txt")
-
-
-def install_command(*arguments):
-    Path("gpusearch").write_text(
-        f'#!/bin/sh\nexec {shlex.join([sys.executable, *arguments])} "$@"\n'
-    )
-    Path("gpusearch").chmod(0o755)
-
-
-def slurm(*arguments):
-    return subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.strip()
-
-
-def sbatch(script, *arguments, options=()):
-    return slurm("sbatch", "--parsable", *options, ROOT / "slurm" / script, *arguments)
-
-
-def field(job, name):
-    return re.findall(rf"\b{name}=(\S*)", slurm("scontrol", "show", "job", job))
-
-
-def wait_for_end(job):
-    wait_until(lambda: not slurm("squeue", "--noheader", "--jobs", job), 180)
-    output = "".join(path.read_text() for path in Path().glob("slurm-*.out"))
-    assert set(field(job, "JobState")) == {"COMPLETED"}, output
-    return output
-
-
-def interrupt_and_await_requeue(job, log):
-    wait_for_progress(log)
-    slurm("scancel", "--signal=USR1", job)
-    wait_until(lambda: field(job, "JobState") == ["PENDING"])
-    assert gs.load(log).result.stop_reason == "signal"
 
 
 @pytest.mark.parametrize(
@@ -240,10 +193,6 @@ islands = 2
 population = 2
 checkpoint.seconds = 0.1
 """
-
-
-def submit_study(capsys, name):
-    return re.findall(r"job (\d+)", command(capsys, "study", name, "--slurm").out)
 
 
 @pytest.mark.slow

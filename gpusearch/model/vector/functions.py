@@ -20,7 +20,8 @@ def call(model: Model, name: str, rows: DeviceArray, count: int) -> Any:
     stays = model.on_device and backend.name != "cpu"
     # Each function gets its own copy, so that it may change or keep it.
     batch = (memory.copy() if stays else backend.download(memory)).view(np.int32).reshape(count, n)
-    returned = model.functions[name](batch)
+    with model.provenance.watching():
+        returned = model.functions[name](batch)
     on_device = stays and hasattr(returned, "__cuda_array_interface__")
     try:
         values = returned if on_device else np.asarray(returned)

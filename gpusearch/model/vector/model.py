@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpusearch.errors import InputError, brief, unknown
 from gpusearch.model.names import as_whole
+from gpusearch.model.provenance.record import Provenance
 from gpusearch.model.spaces import Space
 from gpusearch.model.vector import data as named
 from gpusearch.model.vector.diagnosis import Places, check_snippet, find_places, uses_lanes
@@ -45,6 +46,7 @@ class Model:
     move_count: int | None
     snippets: Mapping[str, str]  # By hook, as in "objective" or "delta.swap".
     functions: Mapping[str, Function]  # The objective and the violation, if they are Python.
+    provenance: Provenance  # Of those functions.
     on_device: bool = False
     check: bool = False
     places: Places = field(default_factory=dict)
@@ -83,6 +85,7 @@ def build_model(
         _checked_move_count(move_count),
         snippets,
         functions,
+        Provenance(functions),
         bool(on_device),
         bool(check),
         find_places(snippets),
