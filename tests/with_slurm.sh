@@ -4,7 +4,8 @@
 #   tests/with_slurm.sh pytest
 #
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2. Each node claims two
-# GPUs, which are dummy device files: enough for SLURM to set CUDA_VISIBLE_DEVICES.
+# GPUs, which are dummy device files: enough for SLURM to set CUDA_VISIBLE_DEVICES. The command has
+# mounts of its own, so a test may fill a small disk.
 set -euo pipefail
 
 # A network namespace keeps every port on loopback, those of srun and MPI too.
