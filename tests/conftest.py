@@ -9,7 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.emulator import nvrtc as compiling
-from tests.emulator.cupy import StandIn
+from tests.emulator.gpu import Gpu
+from tests.emulator.install import install
 from tests.support import THOROUGH, Mpi
 
 # The same examples on every run, so that a failure can be repeated.
@@ -88,18 +89,11 @@ def small_disk(scratch_folder, tmp_path):
 
 
 @pytest.fixture
-def emulate(monkeypatch):
-    """Puts an emulated GPU in CuPy's place."""
-    made = []
-
-    def install(*arguments, **keywords):
-        made.append(StandIn(*arguments, **keywords))
-        monkeypatch.setitem(sys.modules, "cupy", made[-1])
-        return made[-1]
-
-    yield install
-    for cupy in made:
-        cupy.device.close()
+def emulate(nvrtc, scratch_folder):
+    """Puts an emulated GPU under CuPy, and returns it."""
+    yield lambda *card, pooled=False, **more: install(Gpu(*card, **more), pooled)
+    if sys.modules["cupy"]:
+        install(Gpu())  # After a fault, CuPy could not free what the test has left.
 
 
 @pytest.fixture(autouse=True)

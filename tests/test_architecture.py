@@ -19,12 +19,11 @@ import sys
 sys.path.append({str(ROOT)!r})
 import gpusearch as gs
 from gpusearch.diagnostics import selftest
-from tests.emulator.cupy import StandIn
+from tests.emulator.install import emulate_visible_gpus
 
-sys.modules["cupy"] = gpu = StandIn()
+emulate_visible_gpus()
 problem = gs.read("halves", "sizes.txt")
 print([selftest.differences(problem, method, 20) for method in (gs.Memetic(), gs.Tabu())])
-gpu.device.close()
 """
 
 

@@ -12,7 +12,7 @@ import gpusearch as gs
 from gpusearch.backends import cache, host
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.diagnostics import selftest
-from tests.emulator import cupy
+from tests.emulator import cards
 from tests.support import command, finish, outcome, small_shop, spawn
 
 SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
@@ -26,18 +26,18 @@ def test_cupy_is_imported_only_where_there_is_a_driver():
 
 
 def test_auto_takes_a_working_gpu_and_sizes_to_it(emulate, capsys):
-    emulate({**cupy.SMALL, "multiProcessorCount": 3, "maxBlocksPerMultiProcessor": 2})
+    emulate({**cards.SMALL, "multiProcessorCount": 3, "maxBlocksPerMultiProcessor": 2})
     result = gs.solve(small_shop(), iterations=1, progress=True)
     assert (result.backend, result.total_iterations) == ("cuda", 3 * 2 * 8)
     assert "backend cuda (the GPU works): GPU 0, emulated GPU" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
-    ("gpu", "cause"),
-    [({"devices": 0}, "no GPU is visible"), ({"edit": lambda _: "#error old\n"}, "does not work")],
+    ("devices", "refusals", "cause"),
+    [(0, {}, "no GPU is visible"), (1, {"cuModuleLoadData": 999}, "does not work")],
 )
-def test_auto_says_why_it_falls_back_and_cuda_never_does(emulate, capsys, gpu, cause):
-    emulate(**gpu)
+def test_auto_says_why_it_falls_back_and_cuda_never_does(emulate, capsys, devices, refusals, cause):
+    emulate(devices=devices).refusals = refusals
     assert gs.solve(small_shop(), iterations=1, progress=True).backend == "cpu"
     assert cause in capsys.readouterr().err
     with pytest.raises(gs.InputError, match=cause):
@@ -45,7 +45,7 @@ def test_auto_says_why_it_falls_back_and_cuda_never_does(emulate, capsys, gpu, c
 
 
 def test_memory_is_checked_before_it_is_taken(emulate):
-    gpu = emulate({**cupy.A100, "totalGlobalMem": 200_000})
+    gpu = emulate({**cards.A100, "totalGlobalMem": 200_000})
     with pytest.raises(gs.InputError, match="are free"):
         gs.solve(small_shop(), iterations=1, population=100)
     assert gpu.allocated < 100
@@ -54,23 +54,29 @@ def test_memory_is_checked_before_it_is_taken(emulate):
 
 def test_workspaces_too_large_for_all_resident_teams_take_turns(emulate):
     """Those of the 1,728 teams that an A100 holds would take ten times this memory."""
-    emulate({**cupy.A100, "sharedMemPerBlockOptin": 0, "totalGlobalMem": 1_000_000})
+    emulate({**cards.A100, "sharedMemPerBlockOptin": 0, "totalGlobalMem": 1_000_000})
     sizes = {"iterations": 2, "population": 64, "seed": 1}
     on_gpu = gs.solve(small_shop(), backend="cuda", **sizes)
     assert outcome(on_gpu) == outcome(gs.solve(small_shop(), backend="cpu", **sizes))
 
 
 def test_the_threads_stacks_count_against_a_gpus_memory(emulate):
-    emulate(cupy.A100).stack_bytes = 256 * 1024
-    with pytest.raises(gs.InputError, match=r"need 55,296 MiB .* own scratch"):
-        gs.solve(small_shop(), iterations=1, population=2)
+    emulate({**cards.A100, "totalGlobalMem": 16 * 2**30})
+    with pytest.raises(gs.InputError, match=r"need 2\d,\d\d\d MiB .* own scratch"):
+        gs.solve(with_scratch(16_000), "anneal", iterations=1, population=2)
+
+
+def with_scratch(size):
+    """The stack of each thread has this many words."""
+    objective = "for (int k = 0; k < n; ++k) spare[k + x[k]] = k; return spare[x[0]];"
+    return gs.Problem(gs.Bits(8), objective, scratch={"spare": size})
 
 
 def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
     gpu = emulate()
     problem = gs.generate("jobshop", jobs=60, machines=16, seed=1)
     assert selftest.differences(problem, gs.Tabu(), 2) == []
-    assert max(launch.shared for launch in gpu.launches) > cupy.DEFAULT_SHARED_LIMIT
+    assert max(launch.shared for launch in gpu.launches) > cards.SMALL["sharedMemPerBlock"]
 
 
 def test_the_cache_is_safe_for_many_at_once_and_heals(monkeypatch):

@@ -1,5 +1,6 @@
 """What a GPU's first user depends on, as far as it can be shown without one."""
 
+import struct
 import time
 
 import pytest
@@ -13,14 +14,15 @@ from gpusearch.run.sizing import Pace, useful_teams
 from gpusearch.run.trial import Trials
 from gpusearch.settings.config import Config
 from gpusearch.settings.groups import Machine
-from tests.emulator import cupy, report
+from tests.emulator import cards, report
+from tests.emulator.gpu import OUT_OF_MEMORY, CallError
 from tests.support import small_shop
 
 CASES = report.cases()
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_main_kernels_do_not_spill_and_keep_sixteen_warps_on_an_a100(nvrtc, name):
+def test_the_main_kernels_do_not_spill_and_keep_sixteen_warps_on_an_a100(emulate, name):
     kernels = report.resources(CASES[name], "sm_80")
     assert {kernel["spilled"] for kernel in kernels.values()} == {0}
     assert min(kernel["warps"] for kernel in kernels.values()) >= 16
@@ -37,19 +39,19 @@ def test_the_main_kernels_compile_with_nvrtc_12(nvrtc, name):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_third_of_the_lanes_are_busy_and_accesses_coalesce(name):
-    shares = report.shares(CASES[name], report.lanes(CASES[name]))
+def test_a_third_of_the_lanes_are_busy_and_accesses_coalesce(emulate, name):
+    shares = report.shares(CASES[name], report.profile(CASES[name]))
     assert shares["busy"] >= 1 / 3
     assert shares["coalesced"] >= 0.75
 
 
 @pytest.mark.slow
-def test_the_profile_sees_idle_lanes_and_scattered_accesses():
+def test_the_profile_sees_idle_lanes_and_scattered_accesses(emulate):
     """The steady-state GA has one lane make each child, and long children are made in place."""
     steady = report.Case(gs.read("onemax", 4000), gs.GA(replacement="worst"), 32, 3)
-    assert report.shares(steady, report.lanes(steady))["busy"] < 0.1
+    assert report.shares(steady, report.profile(steady))["busy"] < 0.1
     long = steady._replace(method=gs.GA(), iterations=1)
-    assert report.shares(long, report.lanes(long))["coalesced"] < 0.7
+    assert report.shares(long, report.profile(long))["coalesced"] < 0.7
 
 
 @pytest.mark.parametrize("method", [gs.Memetic(patience=4), gs.GenePool()], ids=["shop", "pool"])
@@ -57,7 +59,7 @@ def test_the_host_waits_once_a_launch_even_with_migration_and_a_log(emulate, met
     gpu, waits = emulate(), []
     problem = small_shop() if isinstance(method, gs.Memetic) else gs.read("nk", 150)
     settings = {"islands": 2, "population": 3, "migration": {"topology": "ring", "interval": 4}}
-    watch = lambda _: waits.append(gpu.device.waits)  # noqa: E731
+    watch = lambda _: waits.append(gpu.waits)  # noqa: E731
     gs.solve(problem, method, iterations=16, log="run.h5", callback=watch, **settings)
     assert len(gs.load("run.h5").migrations["iteration"]) == 8
     assert waits == list(range(waits[0], waits[0] + len(waits)))
@@ -65,7 +67,7 @@ def test_the_host_waits_once_a_launch_even_with_migration_and_a_log(emulate, met
 
 def test_a_fault_on_the_device_is_explained(emulate):
     def fail(launch):
-        raise cupy.CUDADriverError("CUDA_ERROR_OUT_OF_MEMORY: out of memory")
+        raise CallError(OUT_OF_MEMORY)
 
     emulate().instead = fail
     with pytest.raises(gs.GpusearchError, match=r"emulated GPU.* failed .*use fewer islands"):
@@ -88,7 +90,7 @@ def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected
 
 @pytest.mark.parametrize(
     ("properties", "resident"),
-    [(cupy.T4, 8), (cupy.A100, 16), (cupy.H100, 16)],
+    [(cards.T4, 8), (cards.A100, 16), (cards.H100, 16)],
     ids=["T4", "A100", "H100"],
 )
 @pytest.mark.parametrize("microseconds", [0.5, 5])
@@ -103,8 +105,8 @@ def test_a_default_run_is_sized_by_its_pace(
     def take_time(launch):
         now[0] += 1e-5
         if launch.kernel == "advance_searchers":
-            grid, _, _, begin, end, _ = launch.arguments
-            searchers.append(int(grid["words"][0, 0]))
+            teams, _, _, begin, end, _ = (struct.unpack_from("q", a)[0] for a in launch.arguments)
+            searchers.append(teams)
             now[0] += (end - begin) * microseconds * 1e-6 * max(searchers[-1] / multiprocessors, 4)
 
     gpu.instead = take_time

@@ -107,7 +107,7 @@ def test_a_study_alone_decides_where_ranks_run(mpi, two_cores, parallel, cores):
 def test_runs_side_by_side_take_different_gpus(mpi, monkeypatch):
     Path("own.py").write_text(
         f"import sys; sys.path.append({str(ROOT)!r})\n"
-        "from tests.emulator.devices import emulate_visible_gpus\n"
+        "from tests.emulator.install import emulate_visible_gpus\n"
         "if 'worker' in sys.argv[0]: emulate_visible_gpus()\n"
         "import gpusearch as gs\n"
         "problem = gs.generate('jobshop', jobs=5, machines=4, seed=1)\n"

@@ -299,7 +299,7 @@ def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
     arguments = ["solve", "jobshop", "shop.txt", "--iterations", 12, "--seed", 1, "--json"]
     arguments += ["--islands", 3, "--population", 2, "--set", "migration.interval=4"]
     finish(spawn("generate", "jobshop", "8x8", "--seed", 1, "--out", "shop.txt"))
-    script = ROOT / "tests/emulator/rank.py"
+    script = ROOT / "tests/emulator/command.py"
     run = run_python(2, script, *arguments, "--log", "gpu.h5", CUDA_VISIBLE_DEVICES="3,5")
     assert run.json()["backend"] == "cuda"
     assert sorted(path.name for path in Path().glob("*.used")) == [

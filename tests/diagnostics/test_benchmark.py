@@ -10,7 +10,7 @@ import gpusearch as gs
 from gpusearch.cli.doctor import NOT_RUN
 from gpusearch.diagnostics import benchmark, selftest
 from gpusearch.registry import METHODS
-from tests.emulator import cupy
+from tests.emulator import cards
 from tests.support import command, small_shop
 
 
@@ -18,7 +18,7 @@ from tests.support import command, small_shop
     "sanitizer", ["exit 0", "echo '=== Invalid read'; exit 1", f"echo '{NOT_RUN}'", None]
 )
 def test_the_benchmark_reports_on_a_gpu(emulate, monkeypatch, capsys, sanitizer):
-    emulate({**cupy.SMALL, "maxThreadsPerMultiProcessor": 64})
+    gpu = emulate({**cards.SMALL, "maxThreadsPerMultiProcessor": 64})
     monkeypatch.setattr(selftest, "trials", lambda: [(small_shop(), "memetic")])
     monkeypatch.setattr(selftest, "ITERATIONS", 2)
     monkeypatch.setattr(benchmark, "cases", lambda: [(small_shop(), "memetic")])
@@ -35,7 +35,7 @@ def test_the_benchmark_reports_on_a_gpu(emulate, monkeypatch, capsys, sanitizer)
     assert "agree bit for bit" in run.out
     header, _, on_gpu, on_cpu = (line.split(" | ") for line in run.out.splitlines()[-4:])
     assert (on_gpu[2], on_cpu[2]) == ("cuda", "cpu")
-    assert on_gpu[header.index("registers")] == "128"
+    assert on_gpu[header.index("registers")] == str(gpu.usage["advance_searchers"]["registers"])
     assert run.out.count("the self-test passes") == 3 * (sanitizer == "exit 0")
     if sanitizer:
         assert "-m gpusearch doctor" in Path("calls").read_text()

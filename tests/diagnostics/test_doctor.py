@@ -2,6 +2,7 @@
 
 import pytest
 
+from gpusearch.backends import cuda
 from gpusearch.diagnostics import selftest
 from gpusearch.registry import METHODS
 from tests.support import command
@@ -24,7 +25,11 @@ def test_doctor_compares_a_gpu_with_the_cpu(emulate, monkeypatch, capsys, faulty
     trials = trials[:1] if faulty else trials[-2:]
     monkeypatch.setattr(selftest, "trials", lambda: trials)
     monkeypatch.setattr(selftest, "ITERATIONS", 2)
-    emulate(edit=lambda source: source.replace("0xd2511f53u", "0xd2511f55u") if faulty else source)
+    emulate()
+    if faulty:
+        source = cuda.cuda_source
+        wrong = lambda *given: source(*given).replace("0xd2511f53u", "0xd2511f55u")  # noqa: E731
+        monkeypatch.setattr(cuda, "cuda_source", wrong)
     run = command(capsys, "doctor")
     assert run.status == faulty
     assert run.out.count("cpu and cuda differ" if faulty else "agree bit for bit") == len(trials)

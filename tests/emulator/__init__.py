@@ -1,1 +1,1 @@
-"""A GPU for tests: the cuda branch of the kernels on fibers, behind a stand-in for CuPy."""
+"""An emulated GPU, under the real CuPy and NVRTC. docs/architecture.md says how it works."""

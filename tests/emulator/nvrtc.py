@@ -8,14 +8,21 @@ from pathlib import Path
 
 from gpusearch.backends.base import CompileError
 from gpusearch.backends.cuda import OPTIONS, cuda_source
-from tests.emulator.cupy import A100, H100, T4
+from tests.emulator.cards import ARCHITECTURES
 
-ARCHITECTURES = {"sm_75": T4, "sm_80": A100, "sm_90": H100}
 CUPY_OPTIONS = "-ftz=true", "--device-as-default-execution-space"  # It adds these itself.
+# NVRTC's own cache would need the driver.
+MORE_OPTIONS = "--ptxas-options=-v", "--generate-line-info", "--no-cache"
 USAGE = re.compile(
-    r"Function properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores"
-    r".*\n.*Used (\d+) registers"
+    r"Function properties for (?P<name>\w+)\n.*?(?P<stack>\d+) bytes stack frame, (?P<spilled>\d+)"
+    r".*\n.*Used (?P<registers>\d+) registers(?:.*?(?P<shared>\d+) bytes smem)?"
 )
+
+
+def read_usage(log):
+    """Each kernel's registers, and its bytes of stack, spills and static shared memory."""
+    found = (match.groupdict("0") for match in USAGE.finditer(log))
+    return {own["name"]: {key: int(own[key]) for key in own if key != "name"} for own in found}
 
 
 @functools.cache
@@ -33,7 +40,7 @@ def compile_for(program, architecture, version=13, quickly=False):
     """Each kernel's registers, stack and spilled bytes, and any warnings."""
     nvrtc, handle, size = library(version), ctypes.c_void_p(), ctypes.c_size_t()
     source = cuda_source(program, ARCHITECTURES[architecture]["sharedMemPerBlockOptin"])
-    options = [*OPTIONS, *CUPY_OPTIONS, f"-arch={architecture}", "--ptxas-options=-v", "--no-cache"]
+    options = [*OPTIONS, *CUPY_OPTIONS, f"-arch={architecture}", *MORE_OPTIONS]
     options += ["--Ofast-compile=max"] * quickly
     nvrtc.nvrtcCreateProgram(ctypes.byref(handle), source.encode(), b"kernels.cu", 0, None, None)
     words = (ctypes.c_char_p * len(options))(*map(str.encode, options))
@@ -45,8 +52,4 @@ def compile_for(program, architecture, version=13, quickly=False):
     log = text.value.decode()
     if failure:
         raise CompileError("NVRTC", log)
-    kernels = {
-        name: {"stack": int(stack), "spilled": int(spilled), "registers": int(registers)}
-        for name, stack, spilled, registers in USAGE.findall(log)
-    }
-    return kernels, [line for line in log.splitlines() if "warning" in line]
+    return read_usage(log), [line for line in log.splitlines() if "warning" in line]

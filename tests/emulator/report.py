@@ -1,18 +1,22 @@
-"""What the kernels would need and do on a GPU, by NVRTC and by the emulator's model of a warp.
+"""What the kernels take and do on a GPU, by NVRTC and by counts of the PTX that a warp runs.
 
-`python -m tests.emulator.report` prints the tables of docs/gpu.md, and with `--all` every kernel.
+`python -m tests.emulator.report` prints the tables of docs/gpu.md. With `--all` it lists every
+kernel, and with `--lines` it prints where in the source each search's instructions come from.
 """
 
 import collections
-import contextlib
 import sys
 from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
 
 import gpusearch as gs
 from gpusearch.backends.cuda import CudaBackend
 from gpusearch.run.pacing import Pacer
-from tests.emulator import nvrtc
-from tests.emulator.cupy import A100, StandIn
+from tests.emulator import cards, nvrtc
+from tests.emulator.gpu import Gpu
+from tests.emulator.install import install
 from tests.support import prepared
 
 
@@ -27,7 +31,7 @@ def cases():
     ones, trap = gs.read("onemax", 1000), gs.read("trap", 1000)
     tardiness = gs.generate("tardiness", jobs=100, seed=1)
     return {
-        "job shop, 20 x 20": Case(gs.read("jobshop", "ta21"), gs.Memetic(), 2, 60),
+        "job shop, 20 x 20": Case(gs.read("jobshop", "ta21"), gs.Memetic(), 2, 300),
         "ga, 1,000 bits": Case(ones, gs.GA(), 256, 2),
         "gene pool, 1,000 bits": Case(trap, gs.GenePool(), 512, 2),
         "dynasearch, 100 jobs": Case(tardiness, gs.Dynasearch(), 2, 3),
@@ -38,57 +42,47 @@ def program_of(case):
     return prepared(case.problem, case.method).program()
 
 
-@contextlib.contextmanager
-def traced(properties):
-    gpu, before = StandIn(properties), sys.modules.get("cupy")
-    gpu.traced = True
-    sys.modules["cupy"] = gpu
-    try:
-        yield gpu
-    finally:
-        sys.modules["cupy"] = before
-        gpu.device.close()
-
-
-def resources(case, architecture, version=13):
+def resources(case, architecture):
     """For each kernel, what it takes, and the warps that the real sizing code keeps resident."""
-    program, properties = program_of(case), nvrtc.ARCHITECTURES[architecture]
-    kernels, _ = nvrtc.compile_for(program, architecture, version)
-    with traced(properties) as gpu:
-        gpu.registers = {name: kernel["registers"] for name, kernel in kernels.items()}
-        module = CudaBackend().compile(program)
-    return {name: kernels[name] | module.usage(name) for name in program.kernels()}
+    program, gpu = program_of(case), install(Gpu(cards.ARCHITECTURES[architecture]))
+    module = CudaBackend().compile(program)
+    return {name: gpu.usage[name] | module.usage(name) for name in program.kernels()}
 
 
-def lanes(case):
-    """Over all kernels of a search that is under way, but not those that start it."""
+def profile(case):
+    """The launches of a search that is under way, without those that start it."""
     settings = {"population": case.members, "seed": 1, "progress": False}
-    is_local = case.members < 32
-    warm = gs.solve(case.problem, case.method, iterations=100 * case.iterations, **settings)
-    settings["start"] = warm.elites if is_local else None
-    with traced(A100) as gpu, contextlib.ExitStack() as undo:
-        # One long launch, as a real run's are.
-        length = Pacer.length
-        undo.callback(setattr, Pacer, "length", length)
-        Pacer.length = lambda self, left: 10**6
+    if case.members < 32:
+        long = {"iterations": 100 * case.iterations, "backend": "cpu"}
+        settings["start"] = gs.solve(case.problem, case.method, **long, **settings).elites
+    gpu = install(Gpu(cards.A100))
+    with mock.patch.object(Pacer, "length", return_value=10**6):  # As long as a real run's.
         gs.solve(case.problem, case.method, iterations=case.iterations, backend="cuda", **settings)
     names = [launch.kernel for launch in gpu.launches]
-    by_kernel = collections.defaultdict(collections.Counter)
     last = len(names) - names[::-1].index("summarize")
-    for launch in gpu.launches[names.index("summarize") + 1 : last]:
-        by_kernel[launch.kernel].update(launch.profile)
-    return by_kernel
+    return gpu.launches[names.index("summarize") + 1 : last]
 
 
-def shares(case, by_kernel):
-    total = sum(by_kernel.values(), collections.Counter())
-    walkers = case.members if case.members < 32 else 1
+def shares(case, launches):
+    counts = np.concatenate([launch.counts for launch in launches])
+    total = {name: counts[name].sum() for name in counts.dtype.names}
+    searchers = case.members if case.members < 32 else 1
     return {
         "active": total["active"] / (32 * total["issued"]),
         "busy": total["busy"] / (32 * total["issued"]),
-        "coalesced": total["fewest_sectors"] / max(total["sectors"], 1),
-        "barriers": total["barriers"] / (walkers * case.iterations),
+        "coalesced": total["fewest"] / max(total["sectors"], 1),
+        "instructions": total["issued"] / (searchers * case.iterations),
     }
+
+
+def by_line(launches):
+    """The instructions that each line issued, with all that it calls."""
+    issued = collections.Counter()
+    for launch in launches:
+        for position in np.flatnonzero(launch.counts["issued"]):
+            for place in set(launch.assembly.statements[position][1]):
+                issued[place] += int(launch.counts["issued"][position])
+    return issued
 
 
 def print_resources(every_kernel):
@@ -104,14 +98,27 @@ def print_resources(every_kernel):
 
 
 def print_lanes():
-    print("| Search | Lanes active | Lanes busy | Coalescing | Barriers an iteration |")
+    print("| Search | Lanes active | Lanes busy | Coalescing | Instructions an iteration |")
     print("|---|---|---|---|---|")
     for title, case in cases().items():
-        *parts, barriers = shares(case, lanes(case)).values()
-        print(f"| {title} |", *(f"{part:.0%} |" for part in parts), f"{barriers:,.0f} |")
+        *parts, instructions = shares(case, profile(case)).values()
+        print(f"| {title} |", *(f"{part:.0%} |" for part in parts), f"{instructions:,.0f} |")
+
+
+def print_lines(case):
+    launches = profile(case)
+    total = sum(launch.counts["issued"].sum() for launch in launches)
+    for (file, line), issued in sorted(by_line(launches).items()):
+        if issued >= total / 100 and not file.startswith("core/"):
+            print(f"{issued / total:6.1%}  {file}:{line}")
 
 
 if __name__ == "__main__":
-    print_resources("--all" in sys.argv)
-    print()
-    print_lanes()
+    if "--lines" in sys.argv:
+        for title, case in cases().items():
+            print(title)
+            print_lines(case)
+    else:
+        print_resources("--all" in sys.argv)
+        print()
+        print_lanes()

@@ -11,9 +11,15 @@ from gpusearch.diagnostics import selftest
 from gpusearch.model.encoding import Score
 from gpusearch.registry import METHODS, PROBLEMS
 from gpusearch.run import pacing
-from tests.emulator import cupy
+from tests.emulator import cards
 from tests.methods.pairs import LARGE, ON_GPUS, PAIRS, SMALL
 from tests.support import THOROUGH, logged_outcome, logged_state, outcome, prepared
+
+CARDS = [cards.SMALL, cards.NO_SHARED_MEMORY, cards.small(cards.T4), cards.small(cards.H100)]
+SANITIZING = (
+    "-O0 -fsanitize=undefined,bounds-strict -fno-sanitize-recover=all"
+    " -fno-sanitize=null,pointer-overflow,vptr,object-size"  # These double the time to compile.
+)
 
 
 def over(cases, on_gpu=False):
@@ -96,11 +102,20 @@ def emulated_iterations(problem, method):
 @over(ON_GPUS, on_gpu=True)
 def test_cpu_equals_emulated_cuda_in_shared_and_in_global_memory(emulate, problem, method):
     iterations = emulated_iterations(problem, method)
-    for properties in sample([cupy.SMALL, cupy.NO_SHARED_MEMORY], problem, method):
-        gpu = emulate(properties)
+    for card in sample(CARDS, problem, method):
+        gpu = emulate(card)
         assert selftest.differences(problem, method, iterations) == []
-        assert any(launch.shared for launch in gpu.launches) == (properties is cupy.SMALL)
+        assert any(launch.shared for launch in gpu.launches) == (card["sharedMemPerBlockOptin"] > 0)
         assert any(launch.threads > 32 for launch in gpu.launches)
+
+
+@over(ON_GPUS)
+@pytest.mark.slow
+def test_the_kernels_are_free_of_undefined_behaviour(monkeypatch, problem, method):
+    """The emulator cannot see an index that leaves one array for the next, or an overflow."""
+    expected = selftest.trace(problem, method, 80, "cpu")
+    monkeypatch.setenv("GPUSEARCH_CXXFLAGS", SANITIZING)
+    assert selftest.trace(problem, method, 80, "cpu") == expected
 
 
 @over(LARGE)
@@ -134,7 +149,7 @@ def test_stopped_and_resumed_equals_uninterrupted(problem, method):
 
 @over(ON_GPUS, on_gpu=True)
 def test_a_run_moves_between_backends(emulate, problem, method):
-    emulate()
+    emulate(sample(CARDS, problem, method)[0])
     settings = {"islands": 2, "population": 2, "seed": 4, "horizon": {"iterations": 20}}
     whole = gs.solve(problem, method, iterations=20, backend="cpu", **settings)
     gs.solve(problem, method, iterations=7, backend="cpu", log="run.h5", **settings)

@@ -154,15 +154,15 @@ def test_a_python_objective_on_a_gpu(emulate, on_device):
     gpu, seen = emulate(), set()
 
     def objective(x):
-        seen.add(type(x).__name__)
+        seen.add(type(x).__module__)
         return x.sum(axis=1)
 
     problem = gs.Problem(gs.Bits(16), objective, on_device=on_device)
     expected = gs.solve(problem, iterations=5, backend="cpu", **FIXED)
     seen.clear()
     assert outcome(gs.solve(problem, iterations=5, backend="cuda", **FIXED)) == outcome(expected)
-    assert seen == {"Typed" if on_device else "ndarray"}
-    assert (16 * 16 * 4 in gpu.device.downloads) != on_device
+    assert seen == {"cupy" if on_device else "numpy"}
+    assert (16 * 16 * 4 in gpu.downloads) != on_device
 
 
 def test_a_python_objective_is_passed_again_to_resume():

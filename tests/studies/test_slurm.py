@@ -36,7 +36,7 @@ AWKWARD = """it's "a b" #1 $(touch oops) \\ ;"""
     ids=["one", "gres", "gpus-per-task"],
 )
 def test_each_rank_binds_to_its_own_gpu(cluster, script, options, gpus):
-    install_command(str(ROOT / "tests/emulator/rank.py"))
+    install_command(str(ROOT / "tests/emulator/command.py"))
     job = sbatch(script, *TINY, "--seed", "1", "--set", "migration.interval=2", options=options)
     wait_for_end(job)
     assert len(list(Path().glob("*.used"))) == gpus
