@@ -64,7 +64,8 @@ def _keep_ptx(compiler, bindings, driver):
 
     def compile_to_image(program, options=(), log_stream=None):
         _, names = compile_program(program, (*options, *nvrtc.MORE_OPTIONS), log_stream)
-        text = bindings.getPTX(program.ptr).rstrip(b"\0").replace(b'"%s/' % os.getcwdb(), b'"')
+        text = bindings.getPTX(program.ptr).rstrip(b"\0")
+        text = text.replace(b'"%s/' % bytes(Path.cwd()), b'"')  # NVRTC puts it before each file.
         if program.method == "cubin":
             usage = nvrtc.read_usage(bindings.getProgramLog(program.ptr))
             text = json.dumps({"ptx": text.decode(), "usage": usage}).encode() + b"\0"
