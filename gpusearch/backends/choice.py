@@ -3,7 +3,8 @@
 from gpusearch.backends.base import Backend
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
-from gpusearch.backends.cuda import CudaBackend, NoGpuError
+from gpusearch.backends.cuda import CudaBackend
+from gpusearch.backends.cuda_devices import NoGpuError
 from gpusearch.errors import GpusearchError, InputError
 
 

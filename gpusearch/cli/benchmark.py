@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from gpusearch.backends.cuda import gist
+from gpusearch.backends.cuda_devices import gist
 from gpusearch.cli import doctor, flags
 from gpusearch.diagnostics import benchmark as suite
 from gpusearch.errors import InputError

@@ -8,7 +8,7 @@ from typing import Literal
 
 import typer
 
-from gpusearch.backends import cache, cuda
+from gpusearch.backends import cache, cuda, cuda_devices
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.source import PROBE
@@ -100,8 +100,8 @@ def _compiler() -> Finding:
 
 def _gpus() -> Iterator[Finding]:
     try:
-        cupy = cuda.import_cupy()
-    except cuda.NoGpuError as error:
+        cupy = cuda_devices.import_cupy()
+    except cuda_devices.NoGpuError as error:
         yield Finding("CuPy", "absent", error.cause, error.fix)
         has_driver = shutil.which("nvidia-smi") is not None
         text = "nvidia-smi is on the path" if has_driver else "there is no nvidia-smi on the path"
@@ -109,18 +109,18 @@ def _gpus() -> Iterator[Finding]:
         yield Finding("devices", "absent", "none without CuPy; runs use the cpu backend")
         return
     yield Finding("CuPy", "ok", cupy.__version__)
-    version = cuda.driver_version()
+    version = cuda_devices.driver_version()
     yield Finding("driver", "ok" if version else "absent", f"for {version}" if version else "none")
     try:
-        count = cuda.count_devices()
-    except cuda.NoGpuError as error:
+        count = cuda_devices.count_devices()
+    except cuda_devices.NoGpuError as error:
         yield Finding("devices", "absent", f"{error.cause}; runs use the cpu backend", error.fix)
         return
     for position in range(count):
         try:
             backend = cuda.CudaBackend(position)
             yield Finding("devices", "ok", f"{backend.description}; {backend.toolchain()}")
-        except cuda.NoGpuError as error:
+        except cuda_devices.NoGpuError as error:
             yield Finding("devices", "FAILED", error.cause, error.fix)
 
 
@@ -132,7 +132,7 @@ def _mpi() -> Finding:
         mpi4py.rc.initialize = False
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
-        return Finding("MPI", "absent", cuda.gist(error), fix)
+        return Finding("MPI", "absent", cuda_devices.gist(error), fix)
     return Finding("MPI", "ok", f"mpi4py {mpi4py.__version__} on {library_name(MPI)}")
 
 
@@ -143,7 +143,7 @@ def _self_test() -> Iterator[Finding]:
         try:
             differing = selftest.differences(problem, METHODS[name][0], selftest.ITERATIONS)
         except Exception as error:
-            yield Finding("self-test", "FAILED", f"{trial}: {cuda.gist(error)}", fix)
+            yield Finding("self-test", "FAILED", f"{trial}: {cuda_devices.gist(error)}", fix)
             continue
         if differing:
             yield Finding(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gpusearch.api import solve
-from gpusearch.backends.cuda import CudaBackend, CudaModule
+from gpusearch.backends.cuda import CudaBackend
 from gpusearch.model.problem import BaseProblem
 from gpusearch.registry import METHODS, PROBLEMS, find_generator, resolved_for
 
@@ -39,4 +39,4 @@ def measure(problem: BaseProblem, method: str, backend: str, seconds: float) -> 
 def _usage(problem: BaseProblem, name: str) -> dict[str, int]:
     """Of the kernel where the time goes, as the driver reports it."""
     _, algorithm = resolved_for(problem, METHODS[name].method)
-    return CudaModule(CudaBackend(), algorithm.program()).usage(algorithm.hot_kernel)
+    return CudaBackend().compile(algorithm.program()).usage(algorithm.hot_kernel)

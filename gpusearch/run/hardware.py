@@ -10,7 +10,7 @@ import numpy as np
 from gpusearch.backends.base import Backend
 from gpusearch.backends.choice import choose_backend
 from gpusearch.backends.cpu import CpuBackend
-from gpusearch.backends.cuda import count_devices
+from gpusearch.backends.cuda_devices import count_devices
 from gpusearch.cluster.launcher import find_launcher
 from gpusearch.cluster.placement import Placement, place
 from gpusearch.cluster.world import World
