@@ -91,9 +91,15 @@ def small_disk(scratch_folder, tmp_path):
 @pytest.fixture
 def emulate(nvrtc, scratch_folder):
     """Puts an emulated GPU under CuPy, and returns it."""
-    yield lambda *card, pooled=False, **more: install(Gpu(*card, **more), pooled)
-    if sys.modules["cupy"]:
-        install(Gpu())  # After a fault, CuPy could not free what the test has left.
+    made = []
+
+    def make(*card, pooled=False, **more):
+        made.append(install(Gpu(*card, **more), pooled))
+        return made[-1]
+
+    yield make
+    if made:  # The driver stays loaded. After a fault, CuPy could not free what the test has left.
+        install(Gpu(devices=0, driver=0))
 
 
 @pytest.fixture(autouse=True)

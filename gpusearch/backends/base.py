@@ -1,6 +1,7 @@
 """The interface that both backends offer."""
 
 import abc
+import contextlib
 import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -110,6 +111,10 @@ class Backend(abc.ABC):
 
     @abc.abstractmethod
     def upload(self, memory: Any, values: NDArray[np.uint8]) -> None: ...
+
+    def explaining_faults(self) -> contextlib.AbstractContextManager[None]:
+        """Within this, a failure of the device becomes an error that says what to do."""
+        return contextlib.nullcontext()
 
     def array_of(self, values: NDArray[Any]) -> DeviceArray:
         array = DeviceArray(self, values.dtype, values.size)

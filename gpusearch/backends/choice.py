@@ -4,13 +4,16 @@ from gpusearch.backends.base import Backend
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
 from gpusearch.backends.cuda import CudaBackend
-from gpusearch.backends.cuda_devices import NoGpuError
+from gpusearch.backends.cuda_advice import NoGpuError
+from gpusearch.backends.cuda_devices import has_cupy
 from gpusearch.errors import GpusearchError, InputError
 
 
 def choose_backend(wanted: str, threads: int, gpu_position: int) -> tuple[Backend, str]:
     if wanted == "cpu":
         return CpuBackend(threads), "as asked"
+    if wanted == "auto" and not has_cupy():  # Advice would start the driver, and go unread.
+        return CpuBackend(threads), "CuPy is not installed"
     try:
         return CudaBackend(gpu_position), "as asked" if wanted == "cuda" else "the GPU works"
     except NoGpuError as error:

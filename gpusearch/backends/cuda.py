@@ -1,19 +1,18 @@
 """The cuda backend: the kernels as a CuPy `RawModule`, on one GPU and its current stream."""
 
 import contextlib
+import gc
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusearch.backends import cuda_advice, cuda_driver, cuda_errors
 from gpusearch.backends.base import Backend, CompileError
 from gpusearch.backends.cuda_devices import (
-    CUPY_FIX,
-    NoGpuError,
+    cache_in_memory,
     count_devices,
-    driver_version,
-    gist,
     import_cupy,
     require_driver,
 )
@@ -55,36 +54,50 @@ class CudaBackend(Backend):
         require_driver()
         self.cupy = import_cupy()
         number = position % count_devices()
+        cuda_errors.quieten_destructors(has_failed=False)
         try:
             self.device = self.cupy.cuda.Device(number)
             self.device.use()
             self.properties = self.cupy.cuda.runtime.getDeviceProperties(number)
+            name, size = self.properties["name"].decode(), self.properties["totalGlobalMem"]
+            self.description = f"GPU {number}, {name}, {size / 2**30:.0f} GiB"
             # A device can be listed and still be busy, or lack NVRTC. Only a launch shows that.
             self.compile(PROBE).number("lanes")
         except Exception as error:
-            raise NoGpuError(f"GPU {number} does not work ({gist(error)})", CUPY_FIX) from error
-        self.identity = self.device.pci_bus_id
-        gibibytes = self.properties["totalGlobalMem"] / 2**30
-        self.description = f"GPU {number}, {self.properties['name'].decode()}, {gibibytes:.0f} GiB"
+            raise cuda_advice.diagnose(self.cupy, error, number) from error
+        self.identity = cuda_driver.uuid(number) or self.device.pci_bus_id
 
     def compile(self, program: Program) -> CudaModule:
         program = program.extended(structs=[Grid])
         source = cuda_source(program, int(self.properties["sharedMemPerBlockOptin"]))
+        with self.explaining_faults():
+            try:
+                compiled = self._build(source)
+            except OSError:  # Its cache has no room.
+                cache_in_memory()
+                compiled = self._build(source)
+            return CudaModule(self, program, compiled)
+
+    def _build(self, source: str) -> Any:
         compiled = self.cupy.RawModule(code=source, options=OPTIONS)
         try:
             compiled.compile()
         except self.cupy.cuda.compiler.CompileException as error:
             raise CompileError("NVRTC", error.get_message()) from None
-        return CudaModule(self, program, compiled)
+        return compiled
 
     def toolchain(self) -> str:
         major, minor = self.cupy.cuda.nvrtc.getVersion()
-        return f"CuPy {self.cupy.__version__}, NVRTC {major}.{minor}, driver for {driver_version()}"
+        driver = cuda_driver.version_name()
+        return f"CuPy {self.cupy.__version__}, NVRTC {major}.{minor}, driver for {driver}"
 
     def free_bytes(self) -> int:
-        # CuPy's pool keeps what earlier runs freed, and the driver counts that as taken.
-        self.cupy.get_default_memory_pool().free_all_blocks()
-        return int(self.device.mem_info[0])
+        pool = self.cupy.get_default_memory_pool()
+        if pool.used_bytes() > self.properties["totalGlobalMem"] / 100:
+            gc.collect()  # An earlier run's arrays may be waiting for that.
+        with self.explaining_faults():
+            pool.free_all_blocks()  # The driver counts what the pool keeps as taken.
+            return int(self.device.mem_info[0])
 
     def synchronize(self) -> None:
         with self.explaining_faults():
@@ -99,27 +112,32 @@ class CudaBackend(Backend):
     def seconds_between(self, earlier: Any, later: Any) -> float:
         with self.explaining_faults():
             later.synchronize()
-        return float(self.cupy.cuda.get_elapsed_time(earlier, later)) / 1000
+            return float(self.cupy.cuda.get_elapsed_time(earlier, later)) / 1000
 
     @contextlib.contextmanager
     def explaining_faults(self) -> Iterator[None]:
         """A kernel's fault shows only in a later call, and as an error of either kind."""
-        cuda = self.cupy.cuda
         try:
             yield
-        except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+        except GpusearchError:
+            raise
+        except Exception as error:
+            if library := cuda_errors.missing_library(error):
+                raise cuda_advice.without_library(self.cupy, library) from error
+            if (status := cuda_errors.status_of(error)) is None:
+                raise
+            cuda_errors.quieten_destructors(has_failed=status in cuda_errors.FATAL)
+            if isinstance(error, MemoryError):
+                message = f"{self.description} ran out of memory; {MEMORY_FIX}"
+                raise GpusearchError(message) from error
             # The driver reserves each thread's stack at a launch, outside CuPy's pool.
-            is_full = "out of memory" in str(error).lower()
-            fix = MEMORY_FIX if is_full else FAULT_FIX
-            raise GpusearchError(f"{self.description} failed ({gist(error)}); {fix}") from error
+            fix = MEMORY_FIX if status == cuda_errors.OUT_OF_MEMORY else FAULT_FIX
+            cause = cuda_errors.gist(error)
+            raise GpusearchError(f"{self.description} failed ({cause}); {fix}") from error
 
     def allocate(self, size: int) -> Any:
-        try:
-            with self.explaining_faults():
-                return self.cupy.zeros(size, np.uint8)
-        except self.cupy.cuda.memory.OutOfMemoryError as error:
-            message = f"{self.description} ran out of memory; {MEMORY_FIX}"
-            raise GpusearchError(message) from error
+        with self.explaining_faults():
+            return self.cupy.zeros(size, np.uint8)
 
     def address(self, memory: Any) -> int:
         return int(memory.data.ptr)

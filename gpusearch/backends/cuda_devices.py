@@ -1,70 +1,76 @@
-"""Finds CuPy, the driver and the GPUs."""
+"""Finds CuPy, a folder for its cache, and the GPUs."""
 
-import ctypes
+import contextlib
 import importlib.util
 import os
 import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
-from gpusearch.backends.base import CompileError
-from gpusearch.backends.cache import cache_folder
-from gpusearch.errors import GpusearchError
-
-NO_DRIVER = "there is no NVIDIA driver", "run on a machine with a GPU"
-CUPY_FIX = "install gpusearch's `cuda12` or `cuda13` extra, to match the driver in `nvidia-smi`"
+from gpusearch.backends import cache, cuda_advice, cuda_driver
+from gpusearch.backends.cuda_advice import NoGpuError
 
 
-class NoGpuError(GpusearchError):
-    def __init__(self, cause: str, fix: str) -> None:
-        super().__init__(f"{cause}; {fix}")
-        self.cause = cause
-        self.fix = fix
+def has_cupy() -> bool:
+    if "cupy" in sys.modules:
+        return sys.modules["cupy"] is not None
+    return importlib.util.find_spec("cupy") is not None
 
 
 def import_cupy() -> Any:
-    # CuPy makes its cache folder on import, and fails if the home folder is read-only.
-    os.environ.setdefault("CUPY_CACHE_DIR", str(cache_folder() / "cupy"))
+    if not has_cupy():
+        raise cuda_advice.without_cupy()
+    if "cupy" not in sys.modules:
+        _choose_cache()
     try:
         import cupy
     except Exception as error:
-        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
-        cause = "CuPy is not installed" if missing else f"CuPy does not import ({gist(error)})"
-        raise NoGpuError(cause, CUPY_FIX) from error
+        raise cuda_advice.with_broken_cupy(error) from error
     return cupy
 
 
 def require_driver() -> None:
     """Spares a machine without a GPU the second that importing CuPy takes."""
-    if "cupy" not in sys.modules and importlib.util.find_spec("cupy"):
-        try:
-            ctypes.CDLL("libcuda.so.1")
-        except OSError:
-            raise NoGpuError(*NO_DRIVER) from None
+    if "cupy" not in sys.modules and has_cupy() and cuda_driver.library() is None:
+        raise NoGpuError(*cuda_advice.NO_DRIVER)
 
 
 def count_devices() -> int:
-    runtime = import_cupy().cuda.runtime
+    cupy = import_cupy()
     try:
-        count = int(runtime.getDeviceCount())
-    except runtime.CUDARuntimeError as error:
-        if driver_version() is None:
-            raise NoGpuError(*NO_DRIVER) from error
-        if "NoDevice" not in str(error):
-            raise NoGpuError(f"CUDA does not start ({gist(error)})", CUPY_FIX) from error
-        count = 0
+        count = int(cupy.cuda.runtime.getDeviceCount())
+    except RuntimeError as error:
+        raise cuda_advice.diagnose(cupy, error) from error
     if count == 0:
-        fix = "ask the scheduler for one, and check CUDA_VISIBLE_DEVICES"
-        raise NoGpuError("no GPU is visible", fix)
+        raise NoGpuError(*cuda_advice.NONE_VISIBLE)
     return count
 
 
-def driver_version() -> str | None:
-    """The newest CUDA that the driver supports."""
-    version = import_cupy().cuda.runtime.driverGetVersion()
-    return f"CUDA {version // 1000}.{version % 1000 // 10}" if version else None
+def cache_in_memory() -> None:
+    """From now on CuPy writes no file when it compiles. It fails if it cannot."""
+    os.environ["CUPY_CACHE_IN_MEMORY"] = "1"
 
 
-def gist(error: Exception) -> str:
-    text = error.log if isinstance(error, CompileError) else str(error)
-    lines = [line.strip() for line in text.splitlines() if line.strip(" =")]
-    return lines[0] if lines else type(error).__name__
+def avoid_full_cache() -> None:
+    """Before a user's CuPy code, which cannot be tried a second time."""
+    folder = Path(os.environ.get("CUPY_CACHE_DIR", "~/.cupy/kernel_cache")).expanduser()
+    with contextlib.suppress(OSError):  # There may be no temporary folder with room.
+        if not (cache.find_fault(folder) or cache.find_fault(Path(tempfile.gettempdir()))):
+            return
+    cache_in_memory()
+
+
+def _choose_cache() -> None:
+    """CuPy makes its folder on import, and fails if it cannot."""
+    if chosen := os.environ.get("CUPY_CACHE_DIR"):
+        with contextlib.suppress(OSError):
+            Path(chosen).mkdir(parents=True, exist_ok=True)
+            return
+    try:
+        folder = cache.cache_folder() / "cupy"
+        folder.mkdir(exist_ok=True)
+    except OSError:
+        folder = Path(os.sep)  # It need only exist.
+        cache_in_memory()
+    os.environ["CUPY_CACHE_DIR"] = str(folder)

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from gpusearch.backends import cuda_graphs
 from gpusearch.backends.arrays import DeviceArray
 from gpusearch.backends.base import Argument, Launch, Module
 from gpusearch.backends.source import Program
@@ -27,9 +28,14 @@ def reserved_bytes(program: Program) -> int:
     return WIDE_LANES // WARP * MAILBOX_BYTES if program.wide else 0
 
 
+class Round(Struct, cpp="Grid::Round"):
+    offset: int
+    base: DeviceArray | None
+
+
 class Grid(Struct, cpp="Grid"):
     teams: int
-    round: int
+    round: Round
     workspaces: DeviceArray
 
 
@@ -50,6 +56,14 @@ class Shape:
         return self.blocks(teams) * self.teams_per_block * self.global_bytes
 
 
+class Prepared(NamedTuple):
+    """A launch, with its arguments as CuPy takes them."""
+
+    shape: Shape
+    teams: int
+    arguments: tuple[Any, ...]
+
+
 class CudaModule(Module):
     def __init__(self, backend: "CudaBackend", program: Program, compiled: Any) -> None:
         super().__init__(program)
@@ -60,6 +74,8 @@ class CudaModule(Module):
         self._module = compiled
         self._shapes = {kernel: self._shape(kernel) for kernel in program.kernels()}
         self._workspaces = DeviceArray(backend, np.uint8, 0)
+        self._graphs_work = True
+        self._replaying: tuple[Any, DeviceArray] | None = None  # Kept while it may be running.
 
     def repeat(self, launches: Sequence[Launch], rounds: int) -> None:
         prepared = []
@@ -67,32 +83,63 @@ class CudaModule(Module):
             shape = self._shapes[kernel]
             if shape.workspace_bytes(teams) > self._workspaces.count:
                 self._workspaces = DeviceArray(self._backend, np.uint8, self._global_bytes(teams))
-            prepared.append((shape, teams, tuple(map(self._for_cupy, arguments))))
+            prepared.append(Prepared(shape, teams, tuple(map(self._for_cupy, arguments))))
         with self._backend.explaining_faults():
-            for round_number in range(rounds):
-                for shape, teams, given in prepared:
-                    grid = Grid(teams=teams, round=round_number, workspaces=self._workspaces)
-                    shape.function(
-                        (shape.blocks(teams),),
-                        (shape.teams_per_block * self._lanes,),
-                        (self._for_cupy(grid), *given),
-                        shared_mem=shape.shared_bytes,
-                    )
+            pays = prepared and rounds >= cuda_graphs.FEWEST_ROUNDS and self._graphs_work
+            done = self._replay(prepared, rounds) if pays else 0
+            self._launch_rounds(prepared, range(done, rounds))
+
+    def _launch_rounds(
+        self, launches: Sequence[Prepared], rounds: range, base: DeviceArray | None = None
+    ) -> None:
+        for offset in rounds:
+            number = Round(offset=offset, base=base)
+            for shape, teams, arguments in launches:
+                grid = Grid(teams=teams, round=number, workspaces=self._workspaces)
+                shape.function(
+                    (shape.blocks(teams),),
+                    (shape.teams_per_block * self._lanes,),
+                    (self._for_cupy(grid), *arguments),
+                    shared_mem=shape.shared_bytes,
+                )
+
+    def _replay(self, launches: Sequence[Prepared], rounds: int) -> int:
+        """Runs the first rounds as a graph on the current stream, and returns how many."""
+        captured = cuda_graphs.rounds_to_capture(rounds, len(launches))
+        base = DeviceArray(self._backend, np.int64, 1)
+        advance = self._module.get_function("advance_grid_round")
+
+        def launch() -> None:
+            self._launch_rounds(launches, range(captured), base)
+            advance((1,), (1,), (base.memory, np.int64(captured)))
+
+        try:
+            graph = cuda_graphs.capture(self._backend.cupy, launch)
+        except RuntimeError:  # Nothing has run. If graphs are not the cause, plain launches say so.
+            self._graphs_work = False
+            return 0
+        self._replaying = graph, base
+        for _ in range(rounds // captured):
+            graph.launch()
+        return rounds - rounds % captured
 
     def number(self, name: str) -> int:
         result = DeviceArray(self._backend, np.int64, 1)
-        self._module.get_function(f"number_{name}")((1,), (1,), (result.memory,))
+        with self._backend.explaining_faults():
+            self._module.get_function(f"number_{name}")((1,), (1,), (result.memory,))
         return int(result.read()[0])
 
     def concurrent_teams(self, kernel: str) -> int:
         return self._shapes[kernel].resident_blocks * self._shapes[kernel].teams_per_block
 
     def workspace_bytes(self, teams: int) -> int:
-        # The driver reserves a stack for every thread that the device could hold.
-        properties = self._backend.properties
+        # The driver reserves a stack for every thread that the device could hold, and keeps it.
+        properties, runtime = self._backend.properties, self._backend.cupy.cuda.runtime
         threads = properties["multiProcessorCount"] * properties["maxThreadsPerMultiProcessor"]
-        stack = max(shape.function.local_size_bytes for shape in self._shapes.values())
-        return self._global_bytes(teams) + int(threads * stack)
+        with self._backend.explaining_faults():
+            stack = max(shape.function.local_size_bytes for shape in self._shapes.values())
+            reserved = runtime.deviceGetLimit(runtime.cudaLimitStackSize)
+        return self._global_bytes(teams) + int(threads * max(stack - reserved, 0))
 
     def _global_bytes(self, teams: int) -> int:
         return max(shape.workspace_bytes(teams) for shape in self._shapes.values())

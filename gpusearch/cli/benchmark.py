@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from gpusearch.backends.cuda_devices import gist
+from gpusearch.backends.cuda_errors import gist
 from gpusearch.cli import doctor, flags
 from gpusearch.diagnostics import benchmark as suite
 from gpusearch.errors import InputError
@@ -72,7 +72,8 @@ def _sanitize(failures: list[str]) -> Iterator[str]:
         yield from doctor.Finding("sanitizer", "absent", "there is no compute-sanitizer").lines()
         return
     for tool in SANITIZER_TOOLS:
-        command = [program, "--tool", tool, "--error-exitcode", "1"]
+        # CuPy probes with calls that may fail. It raises an error itself for any that matters.
+        command = [program, "--tool", tool, "--report-api-errors", "no", "--error-exitcode", "1"]
         run = subprocess.run(
             [*command, sys.executable, "-m", "gpusearch", "doctor"],
             stdout=subprocess.PIPE,

@@ -1,16 +1,17 @@
 """Checks an installation, and says how to mend it."""
 
 import platform
-import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import typer
 
-from gpusearch.backends import cache, cuda, cuda_devices
+from gpusearch.backends import cache, cuda, cuda_devices, cuda_driver
 from gpusearch.backends.compiler import find_compiler
 from gpusearch.backends.cpu import CpuBackend
+from gpusearch.backends.cuda_advice import NoGpuError
+from gpusearch.backends.cuda_errors import gist
 from gpusearch.backends.source import PROBE
 from gpusearch.cluster.launcher import library_name
 from gpusearch.cluster.placement import place
@@ -101,27 +102,32 @@ def _compiler() -> Finding:
 def _gpus() -> Iterator[Finding]:
     try:
         cupy = cuda_devices.import_cupy()
-    except cuda_devices.NoGpuError as error:
+    except NoGpuError as error:
         yield Finding("CuPy", "absent", error.cause, error.fix)
-        has_driver = shutil.which("nvidia-smi") is not None
-        text = "nvidia-smi is on the path" if has_driver else "there is no nvidia-smi on the path"
-        yield Finding("driver", "ok" if has_driver else "absent", text)
-        yield Finding("devices", "absent", "none without CuPy; runs use the cpu backend")
+        yield _driver()
+        cards = ", ".join(dict.fromkeys(map(str, cuda_driver.cards())))
+        text = f"CuPy is needed for {cards}" if cards else "none without CuPy"
+        yield Finding("devices", "absent", f"{text}; runs use the cpu backend")
         return
     yield Finding("CuPy", "ok", cupy.__version__)
-    version = cuda_devices.driver_version()
-    yield Finding("driver", "ok" if version else "absent", f"for {version}" if version else "none")
+    yield _driver()
     try:
         count = cuda_devices.count_devices()
-    except cuda_devices.NoGpuError as error:
+    except NoGpuError as error:
         yield Finding("devices", "absent", f"{error.cause}; runs use the cpu backend", error.fix)
         return
     for position in range(count):
         try:
             backend = cuda.CudaBackend(position)
             yield Finding("devices", "ok", f"{backend.description}; {backend.toolchain()}")
-        except cuda_devices.NoGpuError as error:
+        except NoGpuError as error:
             yield Finding("devices", "FAILED", error.cause, error.fix)
+
+
+def _driver() -> Finding:
+    if not cuda_driver.version():
+        return Finding("driver", "absent", "none")
+    return Finding("driver", "ok", f"for {cuda_driver.version_name()}")
 
 
 def _mpi() -> Finding:
@@ -132,7 +138,7 @@ def _mpi() -> Finding:
         mpi4py.rc.initialize = False
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
-        return Finding("MPI", "absent", cuda_devices.gist(error), fix)
+        return Finding("MPI", "absent", gist(error), fix)
     return Finding("MPI", "ok", f"mpi4py {mpi4py.__version__} on {library_name(MPI)}")
 
 
@@ -142,8 +148,10 @@ def _self_test() -> Iterator[Finding]:
         trial = f"{name} on {problem._kind} {problem.name}"
         try:
             differing = selftest.differences(problem, METHODS[name][0], selftest.ITERATIONS)
+            if name == selftest.GRAPH_METHOD:
+                differing += selftest.differences_in_graphs(problem, METHODS[name][0])
         except Exception as error:
-            yield Finding("self-test", "FAILED", f"{trial}: {cuda_devices.gist(error)}", fix)
+            yield Finding("self-test", "FAILED", f"{trial}: {gist(error)}", fix)
             continue
         if differing:
             yield Finding(

@@ -50,6 +50,15 @@ def take_hardware(
     return backend, sharers, list(hardware)
 
 
+def check_cuda_aware(backend: Backend, world: World, reporter: Reporter) -> None:
+    lacking = world.all_gather(backend.name == "cuda" and not world.takes_gpu_buffers())
+    if world.rank == 0 and any(lacking):
+        reporter.warn(
+            "migration.cuda_aware is set, but this MPI does not report support for CUDA, so"
+            " migrants go through the host"
+        )
+
+
 def _lack_of_cores(placement: Placement, threads: int | None) -> str | None:
     advice = "; give mpiexec the option --bind-to none" * bool(placement.withheld)
     if (wanted := threads or 1) > placement.cores:

@@ -125,8 +125,18 @@ struct Lanes {
 
 // A launch may have more teams than places for them; a place then serves several in turn.
 struct Grid {
+  // Reads as a number. A replayed graph has fixed arguments, so there it counts on from `base`.
+  struct Round {
+    int64 offset;
+    const int64* base;
+
+    DEVICE operator int64() const {
+      return base == nullptr ? offset : offset + __ldg(base);
+    }
+  };
+
   int64 teams;
-  int64 round;         // Which repetition of its sequence this launch is.
+  Round round;         // Which repetition of its sequence this launch is.
   uint64* workspaces;  // One for each place, used when a workspace is too big for shared memory.
 
   // Gives a copy in shared memory of what all teams only read, if there is room for one. Every
@@ -175,6 +185,11 @@ struct Grid {
     return (words + words_in(sizeof(Workspace))) * sizeof(uint64) <= SHARED_LIMIT ? words : 0;
   }
 };
+
+// The last launch of a graph.
+extern "C" __global__ void advance_grid_round(int64* base, int64 rounds) {
+  *base += rounds;
+}
 
 #define EXPORT_NUMBER(name, value)                          \
   extern "C" __global__ void number_##name(int64* result) { \

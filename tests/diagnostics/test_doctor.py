@@ -2,6 +2,7 @@
 
 import pytest
 
+import gpusearch as gs
 from gpusearch.backends import cuda
 from gpusearch.diagnostics import selftest
 from gpusearch.registry import METHODS
@@ -33,3 +34,11 @@ def test_doctor_compares_a_gpu_with_the_cpu(emulate, monkeypatch, capsys, faulty
     run = command(capsys, "doctor")
     assert run.status == faulty
     assert run.out.count("cpu and cuda differ" if faulty else "agree bit for bit") == len(trials)
+
+
+def test_a_trial_that_finds_nothing_feasible_is_quiet(capsys):
+    (problem,) = (problem for problem, name in selftest.trials() if name == "levine")
+    selftest.trace(problem, METHODS["levine"].method, 2, "cpu")
+    assert capsys.readouterr().err == ""
+    gs.solve(problem, "levine", iterations=2, islands=2, population=3, seed=1)
+    assert "nothing feasible" in capsys.readouterr().err

@@ -46,6 +46,7 @@ T4 = {
     "maxBlocksPerMultiProcessor": 16,
     "maxThreadsPerMultiProcessor": 1024,
 }
+MIG = {**A100, "slices": 7}  # So many devices lie at each address on the bus.
 ARCHITECTURES = {"sm_75": T4, "sm_80": A100, "sm_90": H100}
 
 

@@ -17,6 +17,7 @@ ERRORS = {
     1: (b"CUDA_ERROR_INVALID_VALUE", b"invalid argument"),
     2: (b"CUDA_ERROR_OUT_OF_MEMORY", b"out of memory"),
     46: (b"CUDA_ERROR_DEVICE_UNAVAILABLE", b"CUDA-capable device(s) is/are busy or unavailable"),
+    209: (b"CUDA_ERROR_NO_BINARY_FOR_GPU", b"no kernel image is available for execution"),
     500: (b"CUDA_ERROR_NOT_FOUND", b"named symbol not found"),
     700: (b"CUDA_ERROR_ILLEGAL_ADDRESS", b"an illegal memory access was encountered"),
     701: (b"CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES", b"too many resources requested for launch"),
@@ -96,6 +97,24 @@ class Driver:
         self._device(0)
         put(result, "i", self.gpu.devices)
 
+    cuDriverGetVersion = cudaDriverGetVersion
+    cuDeviceGetCount = cudaGetDeviceCount
+
+    def cuInit(self):
+        self._device(0)
+
+    def cuDeviceGet(self, result, number):
+        put(result, "i", self._device(number))
+
+    def cuDeviceGetName(self, result, length, device):
+        put(result, f"{whole(length)}s", self.gpu.card["name"])
+
+    def cuDeviceGetUuid(self, result, device):
+        """Each MIG slice has its own. Any byte of it may be zero."""
+        put(result, ">QQ", 0, 1 + self._device(device))
+
+    cuDeviceGetUuid_v2 = cuDeviceGetUuid
+
     def cudaGetDevice(self, result):
         put(result, "i", self._device(self.gpu.current))
 
@@ -109,6 +128,8 @@ class Driver:
 
     def cudaDeviceGetAttribute(self, result, attribute, device):
         put(result, "i", self.gpu.card.get(ATTRIBUTES.get(whole(attribute)), 0))
+
+    cuDeviceGetAttribute = cudaDeviceGetAttribute
 
     def cudaGetDeviceProperties(self, result, device):
         if self.property_layouts is None:  # Each word tells its place, for `install.py` to read.
@@ -170,7 +191,9 @@ class Driver:
     def cudaMemset(self, address, value, count):
         ctypes.memset(locate(address, count), value % 256, count)
 
-    cudaMemsetAsync = cudaMemset
+    def cudaMemsetAsync(self, address, value, count, stream):
+        self.gpu.streams.add(stream)
+        self.cudaMemset(address, value, count)
 
     # Kernels.
 
@@ -216,6 +239,7 @@ class Driver:
         if stream in self._captures:
             self._captures[stream].append(launch)
         else:
+            self.gpu.streams.add(stream)
             self.gpu.launch(*launch)
         self.gpu.calls.append(kernel.name)
 
@@ -229,7 +253,7 @@ class Driver:
     def cudaStreamCreate(self, result):
         self._keep(result, None)
 
-    cudaStreamCreateWithFlags = cudaStreamCreate
+    cudaStreamCreateWithFlags = cudaStreamCreateWithPriority = cudaStreamCreate
 
     def cudaStreamBeginCapture(self, stream):
         if stream not in self._objects:  # Such as the default one.
@@ -245,7 +269,8 @@ class Driver:
     def cudaGraphInstantiate(self, result, graph):
         self._keep(result, self._objects[graph])
 
-    def cudaGraphLaunch(self, graph):
+    def cudaGraphLaunch(self, graph, stream):
+        self.gpu.streams.add(stream)
         self.gpu.calls.append("graph")
         for launch in self._objects[graph]:
             self.gpu.launch(*launch)

@@ -75,6 +75,7 @@ class Gpu:
         self.launches = []
         self.downloads = []  # The size of each copy to the host.
         self.calls = []  # That put work on the device, by name.
+        self.streams = set()  # That kernels, graphs and fills were put on.
         self.waits = 0  # How often a real GPU would have kept the host waiting.
         self.awaited = 0  # Launches.
         self.current = 0

@@ -49,6 +49,9 @@ def _start():
     sys.modules.pop("cupy", None)
     cupy = import_cupy()
     _keep_ptx(cupy.cuda.compiler, cupy.cuda.nvrtc, driver)
+    # These size CuPy's tables of devices, while there are many.
+    cupy.cuda.device.from_pointer(0)
+    cupy.cuda.get_current_stream().use()
     # The struct differs between versions of CUDA, but CuPy knows its own.
     told = cupy.cuda.runtime.getDeviceProperties(0)
     driver.property_layouts = {

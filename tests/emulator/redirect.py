@@ -25,6 +25,7 @@ NOT_SUPPORTED, UNKNOWN = 801, 999
 KEPT = {"cudaGetErrorName", "cudaGetErrorString", "cudaRuntimeGetVersion"}
 # These go on working after a kernel's fault.
 UNAFFECTED = {"cuGetErrorName", "cuGetErrorString", "cudaGetDevice", "cudaDriverGetVersion"}
+UNAFFECTED |= {"cuDriverGetVersion"}
 JUMPS = {
     "x86_64": lambda target: b"\x48\xb8" + struct.pack("Q", target) + b"\xff\xe0",
     "aarch64": lambda target: struct.pack("IIQ", 0x58000050, 0xD61F0200, target),
@@ -36,8 +37,7 @@ _libc = ctypes.CDLL(None)
 def redirect(driver):
     """Before CuPy is imported."""
     functions = _driver_functions([name for name in dir(driver) if re.match("cu[A-Z]", name)])
-    functions |= _runtime_functions()
-    for name, address in functions.items():
+    for name, address in (*functions.items(), *_runtime_functions().items()):
         if name not in KEPT:
             entry = Entry(_answering(driver, re.sub(r"_v\d$", "", name)))
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(entry))  # CuPy calls it even at the exit.
