@@ -76,7 +76,9 @@ class Migrator:
             only_better=policy.only_better,
         )
         self._seed = seed
-        self._direct = policy.cuda_aware or population.backend.name == "cpu"
+        self._direct = population.backend.name == "cpu" or (
+            policy.cuda_aware and world.takes_gpu_buffers()
+        )
         self._prepared: Route | None = None
 
     def prepare(self, round_number: int) -> None:

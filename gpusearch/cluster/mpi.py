@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import ctypes
 import functools
 import os
 import sys
@@ -21,6 +22,8 @@ from gpusearch.errors import GpusearchError, InputError, brief, exit_status, exp
 FAILURE_WINDOW = 2.0
 # A waiting rank stays awake this long, since a core that has slept is slow to come back.
 SPIN_SECONDS = 0.05
+# These turn on GPU buffers in Cray's MPI, MVAPICH2 and Intel's, which may have no query.
+GPU_SWITCHES = "MPICH_GPU_SUPPORT_ENABLED", "MV2_USE_CUDA", "I_MPI_OFFLOAD"
 _WORLD_KEY = MPI.Comm.Create_keyval(delete_fn=lambda communicator, key, world: world.free())
 
 
@@ -59,6 +62,13 @@ class MpiWorld(World):
         requests = [self.communicator.Irecv(buffer, rank, 0) for rank, buffer in incoming.items()]
         requests += [self.communicator.Isend(buffer, rank, 0) for rank, buffer in outgoing.items()]
         wait(requests)
+
+    def takes_gpu_buffers(self) -> bool:
+        """An ordinary MPI would crash on one, so it must say that it does."""
+        # A search through mpi4py's extension also covers the MPI library that it has loaded.
+        if query := getattr(ctypes.CDLL(MPI.__file__), "MPIX_Query_cuda_support", None):
+            return bool(query())
+        return any(os.environ.get(name, "0") not in ("", "0") for name in GPU_SWITCHES)
 
     def on_node(self, value: Value) -> tuple[int, list[Value]]:
         node = self.communicator.Split_type(MPI.COMM_TYPE_SHARED, self.rank)

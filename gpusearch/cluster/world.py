@@ -42,6 +42,10 @@ class World:
     def exchange(self, outgoing: Mapping[int, Any], incoming: Mapping[int, Any]) -> None:
         """Sends buffers to some ranks, and fills buffers from some."""
 
+    def takes_gpu_buffers(self) -> bool:
+        """Whether `exchange` does, on this rank."""
+        return False
+
     def on_node(self, value: Value) -> tuple[int, list[Value]]:
         """The values of the ranks on this node, and this rank's position among them."""
         return 0, [value]

@@ -16,7 +16,7 @@ from gpusearch.methods.population import Layout, Population
 from gpusearch.methods.search import Search
 from gpusearch.model.problem import BaseProblem
 from gpusearch.registry import resolved_for
-from gpusearch.run.hardware import take_hardware
+from gpusearch.run.hardware import check_cuda_aware, take_hardware
 from gpusearch.run.report import Reporter
 from gpusearch.run.settings import Settings
 from gpusearch.run.sizing import Pace, fit_sizes, useful_teams
@@ -93,6 +93,8 @@ def set_up(
         say(f"{settings.method_name} is a tree search, which runs on CPU cores and uses no GPU")
         machine = dataclasses.replace(machine, backend="cpu")
     backend, sharers, hardware = take_hardware(machine, world, reporter)
+    if settings.migration.cuda_aware and world.size > 1:
+        check_cuda_aware(backend, world, reporter)
     encoding.prepare(backend)
     program = algorithm.program()
     module = encoding.compile(backend, program)

@@ -296,11 +296,15 @@ def test_ranks_share_the_cores():
 
 
 def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
+    """Even when told that this MPI takes GPU buffers. The GPUs are MIG slices of one card."""
     arguments = ["solve", "jobshop", "shop.txt", "--iterations", 12, "--seed", 1, "--json"]
     arguments += ["--islands", 3, "--population", 2, "--set", "migration.interval=4"]
     finish(spawn("generate", "jobshop", "8x8", "--seed", 1, "--out", "shop.txt"))
     script = ROOT / "tests/emulator/command.py"
-    run = run_python(2, script, *arguments, "--log", "gpu.h5", CUDA_VISIBLE_DEVICES="3,5")
+    gpus = {"CUDA_VISIBLE_DEVICES": "3,5", "GPUSEARCH_TEST_CARD": "MIG"}
+    aware = "--set", "migration.cuda_aware=true"
+    run = run_python(2, script, *arguments, *aware, "--log", "gpu.h5", **gpus)
+    assert run.err.count("warning") == run.err.count("migrants go through the host") == 1
     assert run.json()["backend"] == "cuda"
     assert sorted(path.name for path in Path().glob("*.used")) == [
         "node-gpu3.used",
@@ -308,6 +312,25 @@ def test_ranks_take_a_gpu_each_and_migrate_through_the_host():
     ]
     finish(spawn(*arguments, "--log", "cpu.h5"))
     assert logged_state("gpu.h5") == logged_state("cpu.h5")
+
+
+GPU_BUFFERS = """
+import ctypes, os
+from gpusearch.cluster.mpi import whole_world
+
+takes = whole_world().takes_gpu_buffers
+os.environ["MV2_USE_CUDA"] = "1"
+assert not takes(), "the library's own answer counts"
+ctypes.CDLL = lambda _: object()
+assert takes()
+os.environ["MV2_USE_CUDA"] = "0"
+assert not takes()
+"""
+
+
+def test_an_mpi_is_asked_whether_it_takes_gpu_buffers(mpi):
+    run = finish(start(mpi.mpiexec, "-n", 1, mpi.python, "-c", GPU_BUFFERS))
+    assert run.status == 0, run.err
 
 
 @pytest.mark.parametrize("stalled", [0, 1])
