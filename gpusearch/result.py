@@ -59,6 +59,7 @@ class Result:
 
     _problem: BaseProblem = field(compare=False)
     _elite_genotypes: NDArray[Any] = field(compare=False)
+    _walkers: int | None = field(default=None, compare=False)  # Searchers or islands. Not in logs.
 
     @functools.cached_property
     def elites(self) -> list[Solution]:

@@ -29,7 +29,7 @@ def measure(problem: BaseProblem, method: str, backend: str, seconds: float) -> 
     row = {
         "objective": f"{result.objective:.8g}" + " (infeasible)" * (not result.feasible),
         "seconds": f"{result.seconds:.2f}",
-        "searchers or islands": f"{result.total_iterations // max(result.iterations, 1):,}",
+        "searchers or islands": f"{result._walkers:,}",
         "iterations each": f"{result.iterations:,}",
         "evaluations a second": f"{result.evaluations / result.seconds:.3g}",
     }

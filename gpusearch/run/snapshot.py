@@ -76,6 +76,7 @@ def result_from(
         backend="+".join(sorted({rank["backend"] for rank in setup.hardware})),
         ranks=setup.world.size,
         _problem=problem,
+        _walkers=setup.islands * setup.search.walkers,
         _elite_genotypes=np.array(
             [
                 elite.genotype

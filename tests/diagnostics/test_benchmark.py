@@ -39,7 +39,20 @@ def test_the_benchmark_reports_on_a_gpu(emulate, monkeypatch, capsys, sanitizer)
     assert run.out.count("the self-test passes") == 3 * (sanitizer == "exit 0")
     if sanitizer:
         assert "-m gpusearch doctor" in Path("calls").read_text()
+        assert "--report-api-errors no" in Path("calls").read_text()
     assert command(capsys, "benchmark", "--out", "report.md").status == 2
+
+
+def test_searchers_are_reported_even_if_no_iteration_ends(monkeypatch):
+    results = []
+
+    def briefly(*arguments, **keywords):
+        results.append(gs.solve(*arguments, **keywords, islands=2, population=3))
+        return results[0]
+
+    monkeypatch.setattr(benchmark, "solve", briefly)
+    row = benchmark.measure(small_shop(), "memetic", "cpu", 1e-9)
+    assert (results[0].iterations, row["searchers or islands"]) == (0, "6")
 
 
 def test_every_benchmark_case_suits_its_method():
