@@ -1,11 +1,8 @@
 // What a user's snippets see: the solution, arrays and a few functions.
 #pragma once
-#ifndef BUILD_CUDA
-#define _GLIBCXX_INCLUDE_NEXT_C_HEADERS  // C's header alone: C++'s takes 0.4 s to compile.
-#include <math.h>
-#endif
 #include "model/moves.cuh"
 #include "model/score.cuh"
+#include "model/vector/library/library.cuh"
 
 // The first mistake that the checking mode finds, and whether any objective was NaN.
 struct Faults {
