@@ -81,6 +81,10 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def compile(self, program: Program) -> Module: ...
 
+    def compiler_warnings(self, program: Program) -> str:
+        """Of a program that it has compiled."""
+        return ""
+
     @abc.abstractmethod
     def toolchain(self) -> str:
         """What compiles the kernels, with its version."""

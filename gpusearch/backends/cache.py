@@ -9,7 +9,7 @@ import os
 import shutil
 import stat
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import platformdirs
@@ -32,26 +32,32 @@ def cache_folder() -> Path:
     return _temporary_folder() if find_fault(preferred) else preferred
 
 
-def cached(key: Iterable[str], suffix: str, build: Callable[[Path], None]) -> Path:
+def cached(key: Sequence[str], suffix: str, build: Callable[[Path], object]) -> Path:
     """The file for a key, made by `build` if it is missing or damaged.
 
     Processes that start together each build aside and rename, which needs no lock. A file's name
     ends with its own checksum, since loading a truncated library would crash the process.
     """
-    name = _digest("\0".join(key).encode())
+    if path := find_cached(key, suffix):
+        return path
+    with tempfile.TemporaryDirectory() as scratch:
+        built = Path(scratch) / f"kernels{suffix}"
+        build(built)
+        final_name = f"{_name(key)}-{_digest(built.read_bytes())}{suffix}"
+        try:
+            return _keep(built, cache_folder() / final_name)
+        except OSError:  # Typically a home folder that this file takes over its quota.
+            return _keep(built, _temporary_folder() / final_name)
+
+
+def find_cached(key: Sequence[str], suffix: str) -> Path | None:
+    name = _name(key)
     for folder in (preferred_folder, _temporary_folder):  # A full disk can still be read.
         with contextlib.suppress(OSError):
             for path in folder().glob(f"{name}-*{suffix}"):
                 if path.name == f"{name}-{_digest(path.read_bytes())}{suffix}":
                     return path
-    with tempfile.TemporaryDirectory() as scratch:
-        built = Path(scratch) / f"kernels{suffix}"
-        build(built)
-        final_name = f"{name}-{_digest(built.read_bytes())}{suffix}"
-        try:
-            return _keep(built, cache_folder() / final_name)
-        except OSError:  # Typically a home folder that this file takes over its quota.
-            return _keep(built, _temporary_folder() / final_name)
+    return None
 
 
 def find_fault(folder: Path) -> str | None:
@@ -69,6 +75,10 @@ def find_fault(folder: Path) -> str | None:
 def _keep(built: Path, path: Path) -> Path:
     with tempfile.TemporaryDirectory(dir=path.parent) as aside:
         return Path(shutil.copy(built, aside)).replace(path)
+
+
+def _name(key: Sequence[str]) -> str:
+    return _digest("\0".join(key).encode())
 
 
 def _digest(content: bytes) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from gpusearch.backends import host
 from gpusearch.backends.base import CompileError
-from gpusearch.backends.cache import cache_folder, cached
+from gpusearch.backends.cache import cache_folder, cached, find_cached
 from gpusearch.errors import GpusearchError
 
 COMPILER_FIX = "install g++ or clang++ (on a cluster, load its module), or `pip install ziglang`"
@@ -29,6 +29,7 @@ FLAGS = (
     "-fno-math-errno",
     "-fvisibility=hidden",  # Or a static in one snippet could be shared with another problem's.
     "-Werror=return-type",
+    "-Wpedantic",  # NVRTC has none of the extensions that this reports.
     "-fPIC",
     "-shared",
     "-pthread",
@@ -48,8 +49,15 @@ class Compiler:
         return *FLAGS, *["-fno-loop-unroll-and-jam"] * is_gnu, *chosen
 
     def library(self, source: str) -> Path:
-        key = [source, *self.flags, self.version, host.processor_features(), *platform.libc_ver()]
-        return cached(key, ".so", lambda output: self._build(source, output))
+        return cached(self._key(source), ".so", lambda output: self._build(source, output))
+
+    def warnings(self, source: str) -> str:
+        """What it said when it built that library, however long ago."""
+        path = find_cached(self._key(source), ".warnings")
+        return path.read_text(encoding="utf-8") if path else ""
+
+    def _key(self, source: str) -> list[str]:
+        return [source, *self.flags, self.version, host.processor_features(), *platform.libc_ver()]
 
     def _build(self, source: str, output: Path) -> None:
         path = output.with_suffix(".cpp")
@@ -57,6 +65,8 @@ class Compiler:
         run = _run(*self.command, *self.flags, str(path), "-lm", "-o", str(output))
         if run.returncode != 0:
             raise CompileError(self.version, run.stderr)
+        if run.stderr:
+            cached(self._key(source), ".warnings", lambda log: log.write_text(run.stderr, "utf-8"))
 
 
 def find_compiler() -> Compiler:

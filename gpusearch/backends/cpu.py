@@ -31,6 +31,9 @@ class CpuBackend(Backend):
         library = ctypes.CDLL(str(find_compiler().library(program.source())))
         return CpuModule(self, library, program)
 
+    def compiler_warnings(self, program: Program) -> str:
+        return find_compiler().warnings(program.source())
+
     def toolchain(self) -> str:
         return find_compiler().version
 

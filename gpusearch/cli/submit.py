@@ -10,6 +10,8 @@ from gpusearch.cli.search import configure
 from gpusearch.errors import InputError
 from gpusearch.files.writing import check_new, check_writable, write_whole
 from gpusearch.log.folder import refuse_existing
+from gpusearch.model.problem import BaseProblem
+from gpusearch.run.gpu_check import GpuCheck
 from gpusearch.run.jobs import check_outputs, check_resumption, check_run
 from gpusearch.run.settings import Settings
 from gpusearch.settings.config import Config
@@ -88,11 +90,13 @@ def _check_command(
         config.update({"backend": "cuda"})
     files, machine = config.group(Files), config.group(Machine)
     if command[0] == "solve":
-        method = _check_solve(job, given, config).method
+        problem, settings = _check_solve(job, given, config)
     else:
-        method = check_resumption(Path(given["run"]).expanduser(), config).method
-    if job.gpus and method._needs_host:
-        raise InputError(f"{method._name} uses no GPU; give --gpus-per-node 0, and --cpus")
+        problem, settings = check_resumption(Path(given["run"]).expanduser(), config)
+    if job.gpus and settings.method._needs_host:
+        raise InputError(f"{settings.method._name} uses no GPU; give --gpus-per-node 0, and --cpus")
+    if job.gpus and machine.backend != "cpu":
+        GpuCheck().check(problem, settings.method)
     log = given.get("run") or files.log
     if not log:
         return command, None
@@ -113,7 +117,9 @@ def _check_command(
     return command, slurm.Restart(path, ["resume", path, *arguments])
 
 
-def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> Settings:
+def _check_solve(
+    job: slurm.Job, given: dict[str, Any], config: Config
+) -> tuple[BaseProblem, Settings]:
     files = config.group(Files)
     problem = read_instance(given["problem"], given["instance"], config)
     settings = check_run(problem, config, job.ranks)
@@ -127,4 +133,4 @@ def _check_solve(job: slurm.Job, given: dict[str, Any], config: Config) -> Setti
             f"--wall-time leaves {usable} s before the job is told to stop, which is too little"
             " for --time; raise it, or add --log to requeue"
         )
-    return settings
+    return problem, settings

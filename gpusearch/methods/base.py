@@ -75,6 +75,10 @@ class Method(Options, abc.ABC):
     def _serves(self, problem: Any) -> bool:
         return not self._problems or problem._kind in self._problems
 
+    def _snippets(self) -> dict[str, str]:
+        """By hook, the C++ that it takes from a user. What has not been given is empty."""
+        return {}
+
     def _encoding_of(self, problem: Any) -> Encoding:
         encoding: Encoding = (
             problem._native_encoding if self._problems else problem._vector_encoding

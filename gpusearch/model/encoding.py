@@ -115,6 +115,10 @@ class Encoding(abc.ABC):
     def compile(self, backend: Backend, program: Program) -> Module:
         return backend.compile(program)
 
+    def warnings(self, backend: Backend | None, program: Program) -> list[str]:
+        """Of a user's code that would fail or differ on a GPU. The backend has compiled it."""
+        return []
+
     def inspect(self, uploaded: list[DeviceArray]) -> bool:
         """Raises for a mistake that the kernels have found, and says whether they have met NaN."""
         return False

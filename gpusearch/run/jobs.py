@@ -81,13 +81,13 @@ def check_run(problem: BaseProblem, config: Config, ranks: int) -> Settings:
     return settings
 
 
-def check_resumption(path: Path, config: Config) -> Settings:
+def check_resumption(path: Path, config: Config) -> tuple[BaseProblem, Settings]:
     """The same for a run that is resumed later."""
     check_outputs(dataclasses.replace(config.group(Files), log=str(path)))
     earlier = read_log(path)
     settings = _logged_settings(earlier)
     _extend(settings.budget, config.group(Budget), earlier.result)
-    return settings
+    return earlier.result._problem, settings
 
 
 def resume_run(

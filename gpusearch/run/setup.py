@@ -98,6 +98,8 @@ def set_up(
     encoding.prepare(backend)
     program = algorithm.program()
     module = encoding.compile(backend, program)
+    for warning in encoding.warnings(backend, program) if world.rank == 0 else ():
+        reporter.warn(warning)
 
     def layout_of(size: int) -> Layout:
         return algorithm.layout(module, size).with_common(encoding, size)

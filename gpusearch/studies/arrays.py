@@ -3,10 +3,14 @@
 import dataclasses
 import hashlib
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from gpusearch.registry import find_method
+from gpusearch.run.gpu_check import GpuCheck
+from gpusearch.run.jobs import check_run
+from gpusearch.settings.config import Config
 from gpusearch.settings.study import blame
 from gpusearch.studies import slurm
 from gpusearch.studies.plan import StudyPlan
@@ -32,6 +36,7 @@ def arrays_of(plan: StudyPlan) -> list[Array]:
         if job.gpus:  # A job must not hold GPUs and use a CPU.
             task = dataclasses.replace(task, settings=task.settings | {"backend": "cuda"})
         by_job.setdefault(job, []).append(task)
+    _check_for_gpus(task for job, tasks in by_job.items() if job.gpus for task in tasks)
     arrays = []
     for job, tasks in by_job.items():
         lines = "".join(task.to_line() for task in tasks)
@@ -47,6 +52,20 @@ def arrays_of(plan: StudyPlan) -> list[Array]:
             )
         arrays.append(Array(script, path, lines))
     return arrays
+
+
+def _check_for_gpus(tasks: Iterable[Task]) -> None:
+    gpu, seen = GpuCheck(), set()
+    for task in tasks:
+        method = task.settings.get("method")
+        has_code = method is not None and bool(find_method(method)._snippets())
+        cell = repr((task.source, task.settings | {"seed": None}))
+        if (has_code or task.source.problem.endswith(".py")) and cell not in seen:
+            seen.add(cell)
+            problem = task.source.read()
+            gpu.check(
+                problem, check_run(problem, Config().update(task.settings), task.ranks).method
+            )
 
 
 def _job(plan: StudyPlan, task: Task) -> slurm.Job:

@@ -10,7 +10,7 @@ import pytest
 
 import gpusearch as gs
 from gpusearch.backends.base import CompileError
-from gpusearch.model.vector.diagnosis import blame
+from gpusearch.model.vector.diagnosis import first_error
 from tests import examples
 from tests.support import command, finish, logged_state, outcome, slow, spawn
 
@@ -252,9 +252,7 @@ def test_a_compile_error_points_at_the_users_line(nvrtc, capsys, line):
     encoding = gs.Problem(gs.Bits(4), f"\n{line}", data={"table": [[1]]})._walk_encoding
     with pytest.raises(CompileError) as failure:
         nvrtc.compile_for(encoding.program(("model/vector/assess.cuh",), {}), "sm_80")
-    assert str(blame(failure.value.log, {"objective": ("objective", f"\n{line}")}, {})).startswith(
-        "line 2 of"
-    )
+    assert first_error(failure.value.log, ["objective"])[:2] == ("objective", 2)
 
 
 def test_nvrtc_also_tells_a_floating_objective_from_an_integer_one(nvrtc):

@@ -32,6 +32,9 @@ class Rule(MoveParameters, PenaltyParameters, Method):
         "patience": 16,
     }
 
+    def _snippets(self) -> dict[str, str]:
+        return {"step": self.step or ""}
+
     def _resolve(self, encoding: VectorEncoding) -> Self:
         if self.step is None:
             message = "rule needs the parameter step; see docs/your-problem.md"
@@ -44,7 +47,7 @@ class Rule(MoveParameters, PenaltyParameters, Method):
         strategy = Strategy(
             header="methods/local/rule.cuh",
             defines={"RULE_MEMORY": self.memory, "NUMBERED_MOVES": 1},
-            snippets={"step": chosen(self.step)},
+            snippets=self._snippets(),
             most_evaluations=self._moves(encoding).size,
         )
         return LocalSearch(

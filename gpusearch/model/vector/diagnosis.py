@@ -3,24 +3,35 @@
 import inspect
 import linecache
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from gpusearch.errors import InputError
 
-# For each snippet, the file and line at which it begins.
-Places = Mapping[str, tuple[str, int]]
+# By a snippet's name and the number of a line in it, the user's file and the line there.
+Places = Mapping[tuple[str, int], tuple[str, int]]
 
 _PACKAGE = Path(__file__).parents[2]
 _NOT_CODE = re.compile(r"""//.*|/\*(?s:.*?)\*/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'""")
 # g++ and clang write "<name>:3:", and NVRTC "<name>(3)" or "line 3 of <name>".
 _PLACE = re.compile(r"<(\w+)>[:(](\d+)|line (\d+) of <(\w+)>")
 _ERROR = re.compile(r"(?:error|catastrophic error)(?: #\d+(?:-D)?)?: (.*)")
+_UNKNOWN = r"(?=.*(?:undeclared|not declared|undefined))"
+# For errors that do not say what to write instead.
+_ADVICE = {
+    rf"{_UNKNOWN}.*['\"](?:s?rand|drand48)['\"]": "use random(k) or uniform() where a hook has them",
+    rf"{_UNKNOWN}.*['\"](?:[mc]alloc|alloca)['\"]": "use an array of constant size, or scratch",
+    r".*user::std": "a GPU has no standard library; its maths needs no std::",
+    r".*(?:must have a constant value|cannot be used in a constant expression)": (
+        "an array's size or a constexpr cannot depend on data or on a maths function; use a"
+        " constant such as n, or scratch"
+    ),
+}
 
 
 def find_places(snippets: Mapping[str, str]) -> Places:
     """Looks for each snippet's text in the source of the code that is making the problem."""
-    places: dict[str, tuple[str, int]] = {}
+    places: dict[tuple[str, int], tuple[str, int]] = {}
     frame = inspect.currentframe()
     while frame and _PACKAGE in Path(frame.f_code.co_filename).parents:
         frame = frame.f_back
@@ -28,28 +39,46 @@ def find_places(snippets: Mapping[str, str]) -> Places:
         path = frame.f_code.co_filename
         source = "".join(linecache.getlines(path))
         for name, text in snippets.items():
-            if text.strip() and source.count(text) == 1:
-                places[name] = path, 1 + source.count("\n", 0, source.index(text))
+            first = _only_line(source, text)
+            for offset, line in enumerate(text.split("\n")):
+                # A snippet that was joined from pieces can be found only line by line.
+                if number := first + offset if first else _only_line(source, line.strip()):
+                    places[name, 1 + offset] = path, number
     return places
+
+
+def _only_line(source: str, text: str) -> int | None:
+    if text.strip() and source.count(text) == 1:
+        return 1 + source.count("\n", 0, source.index(text))
+    return None
+
+
+def code_of(text: str) -> str:
+    """With spaces in place of comments and strings."""
+    return _NOT_CODE.sub(lambda match: re.sub(r".", " ", match[0]), text)
 
 
 def uses_lanes(text: str) -> bool:
     return bool(re.search(r"\blanes\s*\.\s*(?!size\b)\w+\s*\(", _NOT_CODE.sub(" ", text)))
 
 
-def snippet_error(name: str, text: str, line: int, cause: str, places: Places) -> InputError:
+def at_line(name: str, text: str, line: int, cause: str, places: Places) -> str:
     lines = text.rstrip().split("\n")
     line = min(line, len(lines))
     where = f"line {line} of {name}"
-    if name in places:
-        path, first = places[name]
-        where = f"{path}, line {first + line - 1}, in {name}"
-    return InputError(f"{where}: {cause}\n    {lines[line - 1].strip()}")
+    if (name, line) in places:
+        path, number = places[name, line]
+        where = f"{path}, line {number}, in {name}"
+    return f"{where}: {cause}\n    {lines[line - 1].strip()}"
+
+
+def snippet_error(name: str, text: str, line: int, cause: str, places: Places) -> InputError:
+    return InputError(at_line(name, text, line, cause, places))
 
 
 def check_snippet(name: str, text: str, returns: bool, places: Places) -> None:
     """Finds what a compiler would blame on our code, or on a GPU would let pass."""
-    code = _NOT_CODE.sub(lambda match: re.sub(r".", " ", match[0]), text)
+    code = code_of(text)
     opened = []
     for number, line in enumerate(code.split("\n"), start=1):
         if line.lstrip().startswith("#") and not line.lstrip("# \t").startswith("pragma unroll"):
@@ -68,11 +97,13 @@ def check_snippet(name: str, text: str, returns: bool, places: Places) -> None:
         raise snippet_error(name, text, len(text), cause, places)
 
 
-def blame(log: str, used: Mapping[str, tuple[str, str]], places: Places) -> InputError | None:
-    """The first error, if it comes from a snippet. `used` has each one's name and text by hook."""
+def first_error(log: str, hooks: Container[str]) -> tuple[str, int, str] | None:
+    """Its hook, line and cause, if it comes from one of these hooks."""
     error = _ERROR.search(log)
     if error is None:
         return None
+    advice = [words for pattern, words in _ADVICE.items() if re.match(pattern, error[1])]
+    cause = f"{error[1].partition('; did you mean')[0]}; {advice[0]}" if advice else error[1]
     begin = log.rfind("\n", 0, error.start()) + 1
     # An error inside our templates names the snippet before it (g++) or after it (the others).
     mentions = [
@@ -81,6 +112,6 @@ def blame(log: str, used: Mapping[str, tuple[str, str]], places: Places) -> Inpu
     ]
     for mention in [*mentions, *_PLACE.finditer(log, error.end())]:
         hook, line = (mention[1], mention[2]) if mention[1] else (mention[4], mention[3])
-        if hook in used:
-            return snippet_error(*used[hook], int(line), error[1], places)
+        if hook in hooks:
+            return hook, int(line), cause
     return None

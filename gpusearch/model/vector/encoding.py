@@ -1,7 +1,10 @@
 """Lays a vector problem out as `kernels/model/vector/` expects."""
 
 import dataclasses
+import functools
 import math
+import re
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +18,7 @@ from gpusearch.model.encoding import Defines, Encoding, Neighborhood, Score, gen
 from gpusearch.model.spaces import Bits, Permutation
 from gpusearch.model.vector import functions
 from gpusearch.model.vector.data import declaration
-from gpusearch.model.vector.diagnosis import blame, uses_lanes
+from gpusearch.model.vector.diagnosis import code_of, uses_lanes
 from gpusearch.model.vector.faults import FAULTS, describe_fault
 from gpusearch.model.vector.model import (
     MOVE_HOOKS,
@@ -25,7 +28,9 @@ from gpusearch.model.vector.model import (
     Model,
     given_names,
 )
+from gpusearch.model.vector.portability import with_constant_sizes
 from gpusearch.model.vector.reserved import RESERVED
+from gpusearch.model.vector.user_code import FLOATING, Compiled, UserCode
 
 
 class VectorEncoding(Encoding):
@@ -45,7 +50,8 @@ class VectorEncoding(Encoding):
         )
         self.neighborhoods = {move: self._neighborhood(move) for move in moves}
         self._array_names = [*model.data, *model.scratch, *model.cache, *model.shared]
-        self._is_prepared = False
+        self._code = UserCode(model, self._array_names)
+        self._is_prepared = self._is_built_in = self._asserts = False
         self.defines = {
             **gene_defines(self.packed),
             "GENES": space.n,
@@ -63,7 +69,8 @@ class VectorEncoding(Encoding):
     def of_built_in(cls, model: Model, value: DTypeLike) -> Self:
         """For snippets that are known to compile, and to return this type."""
         encoding = cls(model)
-        encoding.value, encoding._is_prepared = np.dtype(value), True
+        encoding.value = np.dtype(value)
+        encoding._is_prepared = encoding._is_built_in = True
         return encoding
 
     def has_hook(self, hook: str) -> bool:
@@ -96,15 +103,30 @@ class VectorEncoding(Encoding):
             return
         if self.model.functions:
             self.value = functions.value_type(self.model, backend)
-        for move in [move for move in self.space._moves if self._used_snippets(move, MOVE_HOOKS)]:
-            self._assessor(backend, move)
-        self._assessor(backend)
+        for move in self._compiled_moves():
+            self._assessor(functools.partial(self._code.build, backend), move)
         self._is_prepared = True
+
+    def try_compiler(
+        self, compile_: Callable[[Program], object], program: Callable[[], Program]
+    ) -> None:
+        """Compiles what `prepare` would and then a method's program, and runs nothing."""
+        for move in () if self._is_built_in else self._compiled_moves():
+            self._assessor(compile_, move)
+        self._code.blaming(compile_, program())
+
+    def warnings(self, backend: Backend | None, program: Program) -> list[str]:
+        if self._is_built_in and "step" not in program.snippets:
+            return []
+        moves = () if self._is_built_in else self._compiled_moves()[:-1]
+        return self._code.warnings(backend, [program, *map(self._assessing, moves)])
 
     def program(self, headers: tuple[str, ...], defines: Defines) -> Program:
         move = str(defines.get("NEIGHBORHOOD"))
         used = self._used_snippets(move)
         texts = {hook: text for hook, (_, text) in used.items()}
+        if not self._is_built_in:
+            texts = {hook: with_constant_sizes(texts[hook], self._array_names) for hook in texts}
         flags = {
             **{
                 f"HAS_{hook.upper()}": int(hook in used)
@@ -127,19 +149,14 @@ class VectorEncoding(Encoding):
         return np.dtype([("objective", self.value), ("violation", np.float64)])
 
     def compile(self, backend: Backend, program: Program) -> Module:
-        try:
-            return backend.compile(program)
-        except CompileError as error:
-            used = {hook: (hook, text) for hook, text in program.snippets.items()}
-            used |= self._used_snippets(str(program.defines.get("NEIGHBORHOOD")))
-            raise blame(error.log, used, self.model.places) or error from None
+        return self._compile(functools.partial(self._code.build, backend), program)
 
     def inspect(self, uploaded: list[DeviceArray]) -> bool:
-        if not (self.model.check or self.is_constrained or self.value.kind == "f"):
+        if not (self.model.check or self._asserts or self.is_constrained or self.value.kind == "f"):
             return False
         faults = uploaded[1].read()[0]
         if faults["kind"]:
-            raise describe_fault(faults, self._array_names)
+            raise describe_fault(faults, self._array_names, self.model)
         return bool(faults["saw_nan"])
 
     def scores(self, genotypes: NDArray[Any], backend: Backend) -> list[Score]:
@@ -149,20 +166,33 @@ class VectorEncoding(Encoding):
         uploaded = self.upload(backend)
         scores = DeviceArray(backend, self._score_type(), len(genotypes))
         solutions = backend.array_of(self.pack(genotypes))
-        self._assessor(backend).launch("assess", len(genotypes), uploaded[0], solutions, scores)
+        assessor = self._assessor(functools.partial(self._code.build, backend))
+        assessor.launch("assess", len(genotypes), uploaded[0], solutions, scores)
         self.inspect(uploaded)
         return [Score(*score) for score in scores.read().tolist()]
 
-    def _assessor(self, backend: Backend, move: str = "none") -> Module:
+    def _compile(self, compile_: Callable[[Program], Compiled], program: Program) -> Compiled:
+        texts = program.snippets.values()
+        self._asserts |= any(re.search(r"\bassert\b", code_of(text)) for text in texts)
+        return self._code.blaming(compile_, program)
+
+    def _compiled_moves(self) -> list[str]:
+        """The kinds of move that have snippets, and last of all "none", for the other hooks."""
+        moves = [move for move in self.space._moves if self._used_snippets(move, MOVE_HOOKS)]
+        return [*moves, "none"]
+
+    def _assessing(self, move: str) -> Program:
         """The least program that compiles the snippets, with those of one kind of move."""
-        headers, defines = ("model/vector/assess.cuh",), {"NEIGHBORHOOD": move}
+        return self.program(("model/vector/assess.cuh",), {"NEIGHBORHOOD": move})
+
+    def _assessor(self, compile_: Callable[[Program], Compiled], move: str = "none") -> Compiled:
         if self.value.kind != "f" and not self._is_prepared:
             try:
-                return backend.compile(self.program(headers, defines))
+                return compile_(self._assessing(move))
             except CompileError as error:
-                if "GPUSEARCH_FLOATING" in error.log:
+                if FLOATING in error.log:
                     self.value = np.dtype(np.float64)
-        return self.compile(backend, self.program(headers, defines))
+        return self._compile(compile_, self._assessing(move))
 
     def _used_snippets(
         self, move: str, hooks: tuple[str, ...] = PLAIN_HOOKS + MOVE_HOOKS

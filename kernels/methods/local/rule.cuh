@@ -28,6 +28,11 @@ struct Rule : Helpers {
     return _context.fitness.loss(_context.walk.score_after(_context.instance, chosen));
   }
 
+  DEVICE void assert(bool holds, const char* file = __builtin_FILE(),
+                     int line = __builtin_LINE()) const {
+    _context.instance.model.assert(holds, file, line);
+  }
+
   DEVICE long long choose() const {
 #include "snippet/step"
   }

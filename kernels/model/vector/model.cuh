@@ -49,6 +49,14 @@ struct Model : Helpers {
   FOR_EACH_ARRAY(DATA_ARRAY)
   FOR_EACH_SCALAR(DATA_SCALAR)
 
+  // C's would end the process, or on a GPU the whole context.
+  DEVICE void assert(bool holds, const char* file = __builtin_FILE(),
+                     int line = __builtin_LINE()) const {
+    if (!holds) {
+      _faults->report_assertion(file, line);
+    }
+  }
+
   template <typename _Source>
   DEVICE Returned _objective(const Genes<_Source> x) const {
     FOR_EACH_SCRATCH(SCRATCH)

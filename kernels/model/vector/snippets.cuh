@@ -4,7 +4,7 @@
 #include "model/score.cuh"
 #include "model/vector/library/library.cuh"
 
-// The first mistake that the checking mode finds, and whether any objective was NaN.
+// The first mistake that the checking mode or an assert finds, and whether any objective was NaN.
 struct Faults {
   enum Kind : int64 {
     none,
@@ -15,7 +15,8 @@ struct Faults {
     violation_delta,
     kick,
     improve,
-    move_at
+    move_at,
+    assertion
   };
 
   uint64 claimed;
@@ -33,6 +34,18 @@ struct Faults {
       values[0] = first;
       values[1] = second;
     }
+  }
+
+  // A snippet's file is called "<hook>". The host gets the 16 letters after the bracket.
+  DEVICE void report_assertion(const char* file, int line) {
+    uint64 first = 0;
+    uint64 second = 0;
+    for (int k = 0; k < 16 && file[k + 1]; ++k) {
+      uint64 letter = uint64(file[k + 1]) << k % 8 * 8;
+      first |= k < 8 ? letter : 0;
+      second |= k < 8 ? 0 : letter;
+    }
+    report(assertion, line, first, second);
   }
 };
 
@@ -158,17 +171,17 @@ struct Helpers {
   static constexpr int n = GENES;
 
   template <typename A, typename B>
-  DEVICE static auto min(A a, B b) {
+  DEVICE static constexpr auto min(A a, B b) {
     return b < a ? +b : +a;
   }
 
   template <typename A, typename B>
-  DEVICE static auto max(A a, B b) {
+  DEVICE static constexpr auto max(A a, B b) {
     return a < b ? +b : +a;
   }
 
   template <typename T>
-  DEVICE static auto abs(T value) {
+  DEVICE static constexpr auto abs(T value) {
     return value < 0 ? -value : +value;
   }
 
