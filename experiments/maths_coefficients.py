@@ -26,11 +26,7 @@ def stirling(inverse):
 FITS = {
     "exp": (lambda r: (mp.expm1(r) - r - r**2 / 2) / r**3, (-0.3467, 0.3468), 2e-17),
     "log": (of_square(lambda s: 2 * (mp.atanh(s) - s) / s**3), (0, 0.02944), 4e-16),
-    "precise log": (
-        of_square(lambda s: 2 * (mp.atanh(s) - s - s**3 / 3) / s**5),
-        (0, 0.02944),
-        1e-17,
-    ),
+    "precise log": (lambda r: (mp.log1p(r) - r + r**2 / 2) / r**3, (-0.0313, 0.0314), 5e-17),
     "sin": (of_square(lambda r: (mp.sin(r) - r) / r**3), (0, 0.617), 3e-17),
     "cos": (of_square(lambda r: (mp.cos(r) - 1 + r**2 / 2) / r**4), (0, 0.617), 1e-17),
     "atan": (of_square(lambda t: (mp.atan(t) - t) / t**3), (0, 0.1716), 2e-17),
@@ -71,6 +67,17 @@ def split(value, *widths):
     return parts
 
 
+def log_anchor(step):
+    """A short number near 1 / (1 + step / 32), and the logarithm of its inverse."""
+    grain = 32 if step < 0 else 64
+    ends = max(1 + (step - 0.5) / 32, 0.5**0.5), min(1 + (step + 0.5) / 32, 2**0.5)
+    inverse = round(grain * 2 / sum(ends)) / grain
+    assert all(abs(end * inverse - 1) < 1 / 32 for end in ends)  # So that 53 bits hold it.
+    logarithm = -mp.log(inverse)
+    short = mp.nint(logarithm * 2**42) / 2**42
+    return f"{{{inverse}, {float(short)}, {float(logarithm - short)}}}"
+
+
 def tables():
     bits = int(2 / mp.pi * 2 ** (64 * 19))
     words = [bits >> 64 * k & 2**64 - 1 for k in reversed(range(20))]
@@ -79,6 +86,7 @@ def tables():
         **{name: split(value, 53, 53) for name, value in CONSTANTS.items()},
         "log 2, short": split(mp.log(2), 42, 53),
         "pi / 2, in three": split(mp.pi / 2, 53, 33, 53),
+        "log anchors": [log_anchor(step) for step in range(-9, 14)],
         "2 / pi, in words": [f"{word:#018x}" for word in words],
     }
 

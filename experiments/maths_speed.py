@@ -6,7 +6,7 @@ import numpy as np
 
 import gpusearch as gs
 
-COUNT, ROUNDS = 20_000, 100
+COUNT, ROUNDS = 20_000, 400
 # Each call is written twice: `@` is nothing for ours, and `::` for the system's.
 CALLS = [
     *(f"@{name}(u)" for name in ("exp", "exp2", "expm1", "sinh", "tanh", "asinh", "cbrt", "erf")),
@@ -41,7 +41,7 @@ def main():
         return time.process_time() - begin
 
     def least(solution):
-        return min(seconds(solution) for _ in range(5))
+        return min(seconds(solution) for _ in range(3))
 
     overhead = least([0, 2])
     print(f"{'nanoseconds':32}{'ours':>8}{'system':>8}")

@@ -25,7 +25,8 @@ class GpuCheck:
 
     def check(self, problem: BaseProblem, method: Method) -> None:
         """For a resolved method."""
-        snippets = problem._model.snippets if isinstance(problem, Problem) else {}
+        is_own = problem._kind == Problem._kind  # The test functions are Problems too.
+        snippets = problem._model.snippets if is_own and isinstance(problem, Problem) else {}
         code = frozenset([*snippets.items(), *method._snippets().items()])
         if not code or code in self._checked:
             return

@@ -119,7 +119,10 @@ def arguments(count):
         (within(1e6).round() * (np.pi / 2), within(3)),
         (near_one + (within(1) > 0), within(3)),
         # Powers from the least double to the greatest.
-        *((x, within(745) / np.log(x)) for x in (near_one, positive, 1.2 + within(0.5))),
+        *(
+            (x, within(745) / np.log(x))
+            for x in (near_one, positive, 1 + within(0.4), 1 + within(0.05))
+        ),
     ]
     return np.concatenate(pairs, axis=1)
 

@@ -16,7 +16,8 @@ _NOT_CODE = re.compile(r"""//.*|/\*(?s:.*?)\*/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\
 # g++ and clang write "<name>:3:", and NVRTC "<name>(3)" or "line 3 of <name>".
 _PLACE = re.compile(r"<(\w+)>[:(](\d+)|line (\d+) of <(\w+)>")
 _ERROR = re.compile(r"(?:error|catastrophic error)(?: #\d+(?:-D)?)?: (.*)")
-_UNKNOWN = r"(?=.*(?:undeclared|not declared|undefined))"
+_UNKNOWN = r"(?=.*(?:undeclared|not declared|undefined|must be available))"
+_GUESS = re.compile(r"; did you mean.*| \[-fpermissive\]")
 # For errors that do not say what to write instead.
 _ADVICE = {
     rf"{_UNKNOWN}.*['\"](?:s?rand|drand48)['\"]": "use random(k) or uniform() where a hook has them",
@@ -103,7 +104,7 @@ def first_error(log: str, hooks: Container[str]) -> tuple[str, int, str] | None:
     if error is None:
         return None
     advice = [words for pattern, words in _ADVICE.items() if re.match(pattern, error[1])]
-    cause = f"{error[1].partition('; did you mean')[0]}; {advice[0]}" if advice else error[1]
+    cause = f"{_GUESS.sub('', error[1])}; {advice[0]}" if advice else error[1]
     begin = log.rfind("\n", 0, error.start()) + 1
     # An error inside our templates names the snippet before it (g++) or after it (the others).
     mentions = [

@@ -47,9 +47,10 @@ _EXTENSION = re.compile(
 )
 _KNOWN_TO_NVRTC = """__builtin_expect __builtin_unreachable __builtin_assume_aligned
 __builtin_bit_cast __restrict__ __attribute__ __LINE__ __FILE__ __func__"""
-_COMPILER_WARNING = re.compile(
-    r"(?m)^<(\w+)>:(\d+):\d+: warning: (.*) "
-    r"\[-W(vla.*|pedantic|register|gnu-.*|c99-.*|c\+\+\d\w-(?:extensions|designator)|zero-length-array)\]$"
+_COMPILER_WARNING = re.compile(r"(?m)^<(\w+)>:(\d+):\d+: warning: (.*) \[-W(.*)\]$")
+_NOT_STANDARD = r"pedantic|register|gnu-.*|c99-.*|c\+\+\d\w-(extensions|designator)|zero-length-.*"
+_OUT_OF_RANGE = (
+    "an integer cannot hold this number, and a GPU may differ; write INT_MAX or LLONG_MAX"
 )
 _VARIABLE_LENGTH = (
     "an array of variable length does not compile for a GPU; size it by n, by a data array's"
@@ -77,12 +78,25 @@ def hazards_in(text: str, given: Container[str]) -> list[Hazard]:
 
 
 def hazards_by_compiler(log: str) -> Iterator[tuple[str, Hazard]]:
-    """With its hook, each extension of C++ that g++ or clang has reported."""
+    """With its hook, each that g++ or clang has reported, at most one for a line."""
+    causes: dict[tuple[str, int], str] = {}
     for hook, line, words, flag in _COMPILER_WARNING.findall(log):
-        if flag.startswith("vla"):
-            yield hook, (int(line), _VARIABLE_LENGTH)
-        elif not re.search(r"__int128|extra ';'", words):  # One has its own words; one is harmless.
-            yield hook, (int(line), f"{words}; a GPU's compiler takes only standard C++17")
+        if cause := _cause_of_warning(words, flag):
+            causes.setdefault((hook, int(line)), cause)
+    return ((hook, (line, cause)) for (hook, line), cause in causes.items())
+
+
+def _cause_of_warning(words: str, flag: str) -> str | None:
+    if flag.startswith("vla"):
+        return _VARIABLE_LENGTH
+    if re.search(r"overflow in conversion from '(double|float)|conversion of out of range", words):
+        return _OUT_OF_RANGE
+    if flag == "shift-count-overflow":
+        return "a GPU may give another result for a shift past an integer's width; write 1ull << k"
+    # The scan has better words for the first, and the second is harmless.
+    if re.fullmatch(_NOT_STANDARD, flag) and not re.search(r"__int128|extra ';'", words):
+        return f"{words}; a GPU's compiler takes only standard C++17"
+    return None
 
 
 def with_constant_sizes(text: str, arrays: Iterable[str]) -> str:

@@ -96,7 +96,7 @@ MATHS double expm1(double x) {
 }
 
 // A positive finite number as (1 + excess) * 2^exponent, with 1 + excess between the roots of 1/2
-// and 2. With s = excess / (2 + excess), the logarithm of that is 2 atanh(s).
+// and 2.
 struct Octave {
   double excess;
   double exponent;
@@ -112,7 +112,7 @@ struct Octave {
     exponent = whole;
   }
 
-  // log(1 + excess) - excess.
+  // log(1 + excess) - excess, by the series of log(1 + excess) = 2 atanh(s).
   MATHS double log_tail() const {
     double s = excess / (2 + excess);
     double square = s * s;
@@ -151,21 +151,52 @@ MATHS double log2(double x) {
   return head.high + fma(parts.log_tail(), BY_LOG_2.high, head.low + fraction.low);
 }
 
-// To about 64 bits, since `pow` multiplies its error by up to 700.
+// A number whose inverse is so short that multiplying by it is exact, and its logarithm.
+struct Anchor {
+  double inverse;
+  double log_high;  // Adding a multiple of SHORT_LOG_2.high to it is exact.
+  double log_low;
+};
+
+// To about 63 bits, since `pow` multiplies its error by up to 700.
 MATHS Precise precise_log(double x) {
+  // Near each 32nd from 23/32 to 45/32.
+  static const Anchor anchors[] = {
+      {1.375, -0.31845373111855224, 1.7625431312172662e-14},
+      {1.34375, -0.2954642128938758, 3.993416384387844e-14},
+      {1.28125, -0.2478361639045943, 1.3029797173308663e-14},
+      {1.21875, -0.19782574332998593, 6.604544877082384e-14},
+      {1.1875, -0.17185025692674571, 8.649239607212071e-14},
+      {1.15625, -0.14518200984457508, 7.718001336828099e-14},
+      {1.09375, -0.08961215868976069, 7.355770219435029e-14},
+      {1.0625, -0.06062462181648698, 5.213620639136504e-14},
+      {1.03125, -0.03077165866670839, -4.529814257790929e-14},
+      {1.0, 0.0, 0.0},
+      {0.96875, 0.03174869831468641, -1.0610652735224087e-13},
+      {0.9375, 0.0645385211375924, -2.1225608044809997e-14},
+      {0.921875, 0.08134563945395712, -4.713370778300984e-15},
+      {0.890625, 0.11583181552509814, 2.3568822182038756e-14},
+      {0.859375, 0.151549898127314, -1.1307104809870373e-13},
+      {0.84375, 0.16989903679541385, -1.6376276414097503e-14},
+      {0.828125, 0.18859116980752333, 2.6693431578015818e-14},
+      {0.796875, 0.22705745063535687, -1.078736749871691e-14},
+      {0.78125, 0.2468600779316148, -8.899851356560444e-14},
+      {0.765625, 0.2670627852489815, 6.371947269815667e-14},
+      {0.75, 0.28768207245184385, -6.292357389008195e-14},
+      {0.734375, 0.30873548164959175, 2.1522127491642888e-14},
+      {0.71875, 0.33024168687052224, 5.4612144489920215e-14},
+  };
   Octave parts(x);
-  Precise s = Precise(parts.excess) / ordered_sum(2, parts.excess);
-  Precise square = s * s;
-  Precise cube = square * s;
-  Precise second = cube * Precise(2 * THIRD.high, 2 * THIRD.low);
-  double series = polynomial(square.high, 0.4, 0.28571428571429364, 0.22222222221655907,
-                             0.181818183353876, 0.15384594963074136, 0.13334804663624336,
-                             0.11706237148816372, 0.11723170160799075);
-  Precise first = ordered_sum(parts.exponent * SHORT_LOG_2.high, 2 * s.high);
-  Precise head = ordered_sum(first.high, second.high);
-  double small = fma(parts.exponent, SHORT_LOG_2.low, 2 * s.low) + (first.low + second.low);
-  double fifth = fma(cube.high, square.high, fma(cube.low, square.high, cube.high * square.low));
-  return ordered_sum(head.high, fma(fifth, series, small + head.low));
+  Anchor anchor = anchors[9 + Nearest(parts.excess, 32).whole];
+  double r = fma(parts.excess, anchor.inverse, anchor.inverse - 1);
+  double series = polynomial(r, 0.3333333333333333, -0.24999999999999725, 0.20000000000000304,
+                             -0.1666666667038049, 0.1428571428574166, -0.12499986397355055,
+                             0.11111105013846587, -0.1001844877679949, 0.09104183404792758);
+  Precise square = exact_product(r, -0.5 * r);
+  Precise first = ordered_sum(fma(parts.exponent, SHORT_LOG_2.high, anchor.log_high), r);
+  Precise head = ordered_sum(first.high, square.high);
+  double small = fma(parts.exponent, SHORT_LOG_2.low, anchor.log_low) + (first.low + square.low);
+  return ordered_sum(head.high, fma(r * r * r, series, small + head.low));
 }
 
 MATHS Precise precise_log(Precise x) {

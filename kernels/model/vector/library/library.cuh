@@ -3,17 +3,35 @@
 // The host defines SYSTEM_MATHS for a snippet that compiles only with the CPU's own functions, as
 // when it needs their results while compiling. It then warns that a GPU cannot run that snippet.
 #pragma once
-#include "model/vector/library/constants.cuh"
-#ifndef SYSTEM_MATHS
-#include "model/vector/library/bit_counts.cuh"
-#include "model/vector/library/functions.cuh"
-#endif
+#include "core/maths/platform.cuh"
 
 // NVRTC has this built in, for `for (int k : {1, 2, 3})`.
 #ifndef __CUDA_ARCH__
 #if __has_include(<initializer_list>)
 #include <initializer_list>
+#else  // zig, which we run without its C++ library.
+namespace std {
+template <typename T>
+struct initializer_list {
+  const T* first;
+  size_t count;
+
+  constexpr const T* begin() const {
+    return first;
+  }
+
+  constexpr const T* end() const {
+    return first + count;
+  }
+};
+}  // namespace std
 #endif
+#endif
+
+#include "model/vector/library/constants.cuh"
+#ifndef SYSTEM_MATHS
+#include "model/vector/library/bit_counts.cuh"
+#include "model/vector/library/functions.cuh"
 #endif
 
 #undef assert
@@ -28,7 +46,7 @@ MATHS long long llabs(long long x) {
   return magnitude(x);
 }
 
-// And these.
+// NVRTC has these built in too.
 #ifndef __CUDA_ARCH__
 MATHS void* memset(void* target, int value, size_t bytes) {
   return __builtin_memset(target, value, bytes);
