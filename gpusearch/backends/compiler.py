@@ -29,7 +29,6 @@ FLAGS = (
     "-fno-math-errno",
     "-fvisibility=hidden",  # Or a static in one snippet could be shared with another problem's.
     "-Werror=return-type",
-    "-Wpedantic",  # NVRTC has none of the extensions that this reports.
     "-fPIC",
     "-shared",
     "-pthread",

@@ -73,6 +73,7 @@ HAZARDS = {
     "total += ({ 1; });": "standard C++17",
     "int best = INFINITY;": "write INT_MAX",
     "total += 1 << 40;": "1ull << k",
+    "switch (x[0]) { case 1 ... 2: break; }": "standard C++17",
     "int größe = 1;": "rename",
     "constexpr double pi = acos(-1.0);": "write const for constexpr",
 }

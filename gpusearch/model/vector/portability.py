@@ -42,8 +42,9 @@ _UNSIGNED_CHAR = {
 _EXTENSION = re.compile(
     r"\b(?:__(?:builtin|atomic|sync)_\w+|__\w+__|__(?:float128|fp16|typeof|thread|asm)"
     r"|_Float\d+x?|_Complex|vector_size(?=\s*\()|M_(?:PI|E|LN|LOG|SQRT|[12]_)\w*[fl]\d*x?"
-    r"|FP_(?:NAN|INFINITE|ZERO|SUBNORMAL|NORMAL|ILOGB\w+)|MAXFLOAT|HUGE_VALL|CLOCKS_PER_SEC"
-    r"|(?:fpclassify|is(?:greater|less)(?:equal)?|islessgreater|isunordered)(?=\s*\())\b"
+    r"|FP_(?:NAN|INFINITE|ZERO|SUBNORMAL|NORMAL|[IL]+OGB\w+)|MAXFLOAT|HUGE_VAL(?:L|_F\w+)"
+    r"|CLOCKS_PER_SEC|math_errhandling"
+    r"|(?:fpclassify|issubnormal|is(?:greater|less)(?:equal)?|islessgreater|isunordered)(?=\s*\())\b"
 )
 _KNOWN_TO_NVRTC = """__builtin_expect __builtin_unreachable __builtin_assume_aligned
 __builtin_bit_cast __restrict__ __attribute__ __LINE__ __FILE__ __func__"""

@@ -36,6 +36,12 @@ struct initializer_list {
 
 #undef assert
 
+// NVRTC has none of the extensions that these report. The host passes the reports on.
+#ifndef BUILD_CUDA
+#pragma GCC diagnostic warning "-Wpedantic"
+#pragma GCC diagnostic warning "-Wvla"
+#endif
+
 namespace user {
 
 MATHS long labs(long x) {
