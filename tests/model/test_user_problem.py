@@ -211,7 +211,10 @@ def test_a_wrong_python_objective_is_named(objective, method, cause):
         ({"delta": {"reverse": "return 0;"}}, "flip, swap"),
         ({"violation_delta": {"flip": "return 0;"}}, "needs violation"),
         ({"violation": lambda x: x}, "cannot be mixed"),
-        ({"repair": "if (x[0]) {\nx[0] = 0;"}, "line 1 of repair: this { is never closed"),
+        (
+            {"repair": "if (x[0]) {\nx[0] = 0;"},
+            r"py, line \d+, in repair: this { is never closed\n +if",
+        ),
         ({"violation": "x[0]; // return"}, "must return a value"),
         ({"bound": "low"}, "bound must be"),
     ],

@@ -22,7 +22,7 @@ def is_users(path: str) -> bool:
 
 
 def source_of(module: ModuleType) -> str | None:
-    """Its file, if that is a user's. Any plain look at a lazy module, as CuPy has, would load it."""
+    """Its file, if that is a user's. A plain look at a lazy module, as CuPy has, would load it."""
     try:
         path = object.__getattribute__(module, "__dict__").get("__file__")
     except AttributeError:

@@ -20,7 +20,7 @@ _UNKNOWN = r"(?=.*(?:undeclared|not declared|undefined|must be available))"
 _GUESS = re.compile(r"; did you mean.*| \[-fpermissive\]")
 # For errors that do not say what to write instead.
 _ADVICE = {
-    rf"{_UNKNOWN}.*['\"](?:s?rand|drand48)['\"]": "use random(k) or uniform() where a hook has them",
+    rf"{_UNKNOWN}.*['\"](?:s?rand|drand48)['\"]": "use random(k) or uniform() if the hook has them",
     rf"{_UNKNOWN}.*['\"](?:[mc]alloc|alloca)['\"]": "use an array of constant size, or scratch",
     r".*user::std": "a GPU has no standard library; its maths needs no std::",
     r".*(?:must have a constant value|cannot be used in a constant expression)": (

@@ -5,7 +5,7 @@ import functools
 import itertools
 import platform
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 
 from gpusearch.backends.source import KERNELS
 from gpusearch.model.vector.diagnosis import code_of
@@ -100,12 +100,11 @@ def _cause_of_warning(words: str, flag: str) -> str | None:
     return None
 
 
-def with_constant_sizes(text: str, arrays: Iterable[str]) -> str:
+def with_constant_sizes(text: str, arrays: Container[str]) -> str:
     """C++ takes no call on a member for a constant, so `v.size()` could not size an array."""
     code = code_of(text)
-    names = {name for name in arrays if name in code and not _declares(code, name)}
-    for call in reversed(list(re.finditer(r"(?<![\w.>])(\w+)\.(?=size\()", code))):
-        if call[1] in names:
+    for call in reversed(list(re.finditer(r"(?<![\w.])(?<!->)(\w+)\.(?=size\()", code))):
+        if call[1] in arrays and not _declares(code, call[1]):
             text = f"{text[: call.start()]}decltype({call[1]})::{text[call.end() :]}"
     return text
 
@@ -122,7 +121,7 @@ def _foreign_names(code: str, given: Container[str]) -> Iterator[tuple[int, str]
         is_own = not name.startswith("_") and re.search(rf"\b(?:double|int|auto)\s+{name}\b", code)
         if not (is_own or name in given or name in _portable_names()):
             yield match.start(), f"{name} does not compile for a GPU; {_instead(name)}"
-    for match in re.finditer(r"(?<![\w.>])(::)?\s*\b([a-z]\w*)(?=\s*\()", code):
+    for match in re.finditer(r"(?<![\w.])(?<!->)(::)?([a-z]\w*)(?=\s*\()", code):
         is_global, name = match.groups()
         if not hasattr(_c_library(), name):
             continue
