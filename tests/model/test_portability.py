@@ -74,6 +74,7 @@ HAZARDS = {
     "int best = INFINITY;": "write INT_MAX",
     "total += 1 << 40;": "1ull << k",
     "switch (x[0]) { case 1 ... 2: break; }": "standard C++17",
+    "double square[200][200];": "128 KiB",
     "int größe = 1;": "rename",
     "constexpr double pi = acos(-1.0);": "write const for constexpr",
 }
@@ -155,6 +156,8 @@ def test_clang_reports_its_extensions_too(monkeypatch):
         ("auto [v, k] = lanes.least(n, f); lanes.each(n, [&](int k) { x[k] = 1; });", None),
         ("static const double root = sqrt(2);", "static variable"),
         ("struct A { static int twice(int k) { return 2 * k; } };", None),
+        ("struct A { int f(int k) const { return k ? f(k - 1) : 0; } };", "recursion"),
+        ("if (n) { if (n) {} }", None),
         ("double half = 0.5L;", "long double"),
         ("long long large = 5L + 0x1e5L;", None),
         ("return 2*::sqrt(2);", "write sqrt"),

@@ -22,6 +22,7 @@ _GUESS = re.compile(r"; did you mean.*| \[-fpermissive\]")
 _ADVICE = {
     rf"{_UNKNOWN}.*['\"](?:s?rand|drand48)['\"]": "use random(k) or uniform() if the hook has them",
     rf"{_UNKNOWN}.*['\"](?:[mc]alloc|alloca)['\"]": "use an array of constant size, or scratch",
+    r"128-bit integer": "use long long or double",
     r".*user::std": "a GPU has no standard library; its maths needs no std::",
     r".*(?:must have a constant value|cannot be used in a constant expression)": (
         "an array's size or a constexpr cannot depend on data or on a maths function; use a"

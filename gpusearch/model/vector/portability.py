@@ -13,6 +13,10 @@ from gpusearch.model.vector.reserved import RESERVED
 
 Hazard = tuple[int, str]  # The line, and what is wrong there.
 
+_RECURSION = (
+    "recursion soon overflows a GPU thread's stack of 1 KiB; write a loop, with any stack of your"
+    " own in scratch"
+)
 _PATTERNS = {
     r"\blong\s+double\b|(?<![\w.])(?:\d*\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)[lL]\b": (
         "a long double has only a double's digits on a GPU; write double"
@@ -26,11 +30,7 @@ _PATTERNS = {
     r"\bthread_local\b": "thread_local does not compile for a GPU; use a local variable",
     r"\basm\b": "asm suits only one kind of processor; write it in C++",
     r"[^\x00-\x7f]|\$": "a GPU's compiler takes only A to Z, digits and _ in a name; rename this",
-    # A lambda can call itself only by being passed to itself.
-    r"\b(\w+)\s*\(\s*\1\s*[,)]": (
-        "recursion soon overflows a GPU thread's stack of 1 KiB; write a loop, with any stack of"
-        " your own in scratch"
-    ),
+    r"\b(\w+)\s*\(\s*\1\s*[,)]": _RECURSION,  # A lambda must be passed to itself for that.
 }
 _UNSIGNED_CHAR = {
     r"(?<!signed )\bchar\b": (
@@ -72,6 +72,7 @@ def hazards_in(text: str, given: Container[str]) -> list[Hazard]:
         ),
         *_foreign_names(code, given),
         *_statics(code),
+        *_recursive_members(code),
         *_captured_bindings(code),
         *_unordered_draws(code),
     ]
@@ -92,6 +93,8 @@ def _cause_of_warning(words: str, flag: str) -> str | None:
         return _VARIABLE_LENGTH
     if re.search(r"overflow in conversion from '(double|float)|conversion of out of range", words):
         return _OUT_OF_RANGE
+    if flag.startswith("larger-than"):
+        return "each of a GPU's threads has its own array, and over 128 KiB may not fit; shrink it"
     if flag == "shift-count-overflow":
         return "a GPU may give another result for a shift past an integer's width; write 1ull << k"
     # The scan has better words for the first, and the second is harmless.
@@ -151,6 +154,13 @@ def _statics(code: str) -> Iterator[tuple[int, str]]:
                 "all threads share a static variable, and a GPU cannot compute its first value;"
                 " leave static out, or use the cache",
             )
+
+
+def _recursive_members(code: str) -> Iterator[tuple[int, str]]:
+    heads = r"\b(?!(?:if|for|while|switch|constexpr)\b)(\w+)\s*\([^()]*\)\s*(?:const\s*)?(?=\{)"
+    for head in re.finditer(heads, code):
+        if re.search(rf"(?<![\w.]){head[1]}\s*\(", "".join(_pieces(code, head.end()))):
+            yield head.start(), _RECURSION
 
 
 def _captured_bindings(code: str) -> Iterator[tuple[int, str]]:

@@ -36,10 +36,13 @@ struct initializer_list {
 
 #undef assert
 
-// NVRTC has none of the extensions that these report. The host passes the reports on.
+// These report what a GPU cannot take. The host passes the reports on.
 #ifndef BUILD_CUDA
 #pragma GCC diagnostic warning "-Wpedantic"
 #pragma GCC diagnostic warning "-Wvla"
+#ifndef __clang__
+#pragma GCC diagnostic warning "-Wlarger-than=131072"  // The most that scratch may take.
+#endif
 #endif
 
 namespace user {
