@@ -19,8 +19,8 @@ OF_ONE = {
     "sqrt": 0.501,
     **dict.fromkeys(["cbrt", "exp10", "expm1", "sinh", "cosh", "tanh"], 0.8),
     **dict.fromkeys(["asinh", "acosh", "atanh", "log", "log1p", "asin", "acos", "atan"], 0.8),
-    **dict.fromkeys(["exp", "exp2", "log2", "log10", "sin", "cos", "tan", "erf"], 1.1),
-    **dict.fromkeys(["erfc", "tgamma", "lgamma"], 1.5),
+    **dict.fromkeys(["exp", "exp2", "log2", "log10", "sin", "cos", "tan", "erf", "tgamma"], 1),
+    **dict.fromkeys(["erfc", "lgamma"], 1.5),
 }
 OF_TWO = {
     **dict.fromkeys(["fmod", "remainder", "fmin", "fmax"], 0),
