@@ -26,9 +26,12 @@ def find_nvrtc() -> Any:
 
 def try_compiling(nvrtc: Any, program: Program) -> None:
     """Raises as the cuda backend would, if the program does not compile."""
+    options = [*OPTIONS, *CUPY_OPTIONS, f"-arch={ARCHITECTURE}"]
+    # Newer versions have a cache of their own, for which they would start any driver they find.
+    options += ["--no-cache"] * (nvrtc.getVersion() >= (12, 9))
     handle = nvrtc.createProgram(cuda_source(program, SHARED_BYTES), "kernels.cu", [], [])
     try:
-        nvrtc.compileProgram(handle, [*OPTIONS, *CUPY_OPTIONS, f"-arch={ARCHITECTURE}"])
+        nvrtc.compileProgram(handle, options)
     except nvrtc.NVRTCError as error:
         raise CompileError("NVRTC", nvrtc.getProgramLog(handle) or str(error)) from None
     finally:
