@@ -28,6 +28,7 @@ using uint16 = unsigned short;
 using uint32 = unsigned int;
 using uint64 = unsigned long long;
 
+constexpr int LARGEST_INT = 0x7fffffff;
 constexpr int64 LARGEST_INT64 = 0x7fffffffffffffffLL;
 
 template <typename T>
@@ -83,6 +84,11 @@ DEVICE bool claim(uint64* flag) {
 // How much a block's teams with this workspace may keep in common, through `Grid::stage`.
 template <typename Workspace>
 constexpr int common_bytes = 0;
+
+template <typename A, typename B>
+constexpr bool is_same = false;
+template <typename T>
+constexpr bool is_same<T, T> = true;
 
 template <typename T>
 constexpr bool is_floating = T(0.5) != T(0) && T(2) != T(1);

@@ -19,9 +19,20 @@ struct Lanes {
     return !flag;
   }
 
+  template <typename T>
+  DEVICE T from_lane(T value, int) const {
+    return value;
+  }
+
   template <typename T, typename Combine>
   DEVICE T reduce(T value, Combine) const {
     return value;
+  }
+
+  static constexpr bool reduces_words = false;
+
+  DEVICE int least_word(int word) const {
+    return word;
   }
 
   template <typename T>

@@ -40,7 +40,7 @@ struct Lanes {
   DEVICE int first(bool flag) const {
     __syncwarp();
     uint32 votes = __ballot_sync(WHOLE_WARP, flag);
-    int lowest = votes == 0 ? lanes : lane / WARP * WARP + lowest_one(votes);
+    int lowest = votes == 0 ? lanes : (TEAM_WARPS > 1 ? lane / WARP * WARP : 0) + __ffs(votes) - 1;
     if constexpr (TEAM_WARPS > 1) {
       post(lowest);
       for (int warp = 0; warp < TEAM_WARPS; ++warp) {
@@ -50,11 +50,22 @@ struct Lanes {
     return lowest;
   }
 
+  // Every lane gets the value that one of them holds.
+  template <typename T>
+  DEVICE T from_lane(T value, int source) const {
+    value = shuffle(value, source);
+    if constexpr (TEAM_WARPS > 1) {
+      post(value);
+      value = mailbox<T>(source / WARP);
+    }
+    return value;
+  }
+
   // Every lane gets the combination of all lanes' values. `combine` must be commutative.
   template <typename T, typename Combine>
   DEVICE T reduce(T value, Combine combine) const {
     for (int mask = WARP / 2; mask > 0; mask /= 2) {
-      value = combine(value, from_lane(value, (lane % WARP) ^ mask));
+      value = combine(value, shuffle(value, (lane % WARP) ^ mask));
     }
     if constexpr (TEAM_WARPS > 1) {
       post(value);
@@ -66,12 +77,24 @@ struct Lanes {
     return value;
   }
 
+  // From sm_80 on, one instruction finds the least of a warp's words.
+  static constexpr bool reduces_words = __CUDA_ARCH__ >= 800 && TEAM_WARPS == 1;
+
+  DEVICE int least_word(int word) const {
+    auto lower = [](int a, int b) { return smaller(a, b); };
+#if __CUDA_ARCH__ >= 800
+    return reduces_words ? __reduce_min_sync(WHOLE_WARP, word) : reduce(word, lower);
+#else
+    return reduce(word, lower);
+#endif
+  }
+
   // The sum of the values of all lower lanes.
   template <typename T>
   DEVICE T sum_below(T value) const {
     T total = value;
     for (int gap = 1; gap < WARP; gap *= 2) {
-      T lower = from_lane(total, (lane - gap) & (WARP - 1));
+      T lower = shuffle(total, (lane - gap) & (WARP - 1));
       total += lane % WARP >= gap ? lower : T(0);
     }
     if constexpr (TEAM_WARPS > 1) {
@@ -96,7 +119,7 @@ struct Lanes {
 
  private:
   template <typename T>
-  DEVICE static T from_lane(T value, int source) {
+  DEVICE static T shuffle(T value, int source) {
     static_assert(sizeof(T) % sizeof(uint32) == 0, "lanes exchange whole words");
     uint32 words[sizeof(T) / sizeof(uint32)];
     memcpy(words, &value, sizeof(T));

@@ -23,11 +23,6 @@ struct Pointee<const T*> {
   using Element = T;
 };
 
-template <typename A, typename B>
-constexpr bool is_same = false;
-template <typename T>
-constexpr bool is_same<T, T> = true;
-
 #define FIELD_TYPE(Type, field) decltype(static_cast<Type*>(nullptr)->field)
 #define FIELD_END(Type, field) (OFFSET_OF(Type, field) + sizeof(FIELD_TYPE(Type, field)))
 #ifdef __CUDACC_RTC__

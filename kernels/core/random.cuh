@@ -98,15 +98,24 @@ class Random {
 
   DEVICE uint32 word() {
     if (left == 0) {
-      buffer = philox(counter, seed);
-      ++counter.first;
-      left = 4;
+      refill(next_words());
     }
     // Shifting, unlike indexing, keeps the buffer in registers.
     uint32 result = buffer.first;
     buffer = Words{buffer.second, buffer.third, buffer.fourth, 0};
     --left;
     return result;
+  }
+
+  // The two halves of drawing four more words, which different lanes may do.
+  DEVICE Words next_words() const {
+    return philox(counter, seed);
+  }
+
+  DEVICE void refill(Words words) {
+    buffer = words;
+    ++counter.first;
+    left = 4;
   }
 
   // Uniform on [0, bound), to within bound / 2^32.

@@ -50,6 +50,33 @@ struct Team : Lanes {
     return reduce(value, [](T a, T b) { return smaller(a, b); });
   }
 
+  // Whole numbers, and what is ordered by them, go a word at a time where that is quick.
+  DEVICE int least(int value) const {
+    return least_word(value);
+  }
+
+  DEVICE uint32 least(uint32 value) const {
+    return least_word(value ^ 1u << 31) ^ 1u << 31;
+  }
+
+  DEVICE int64 least(int64 value) const {
+    if constexpr (!reduces_words) {
+      return least<int64>(value);
+    }
+    int high = least(int(value >> 32));
+    return uint64(high) << 32 | least(int(value >> 32) == high ? uint32(value) : ~0u);
+  }
+
+  template <typename T>
+  DEVICE Ranked<T> least(Ranked<T> entry) const {
+    if constexpr (reduces_words && (is_same<T, int> || is_same<T, uint32> || is_same<T, int64>)) {
+      T value = least(entry.value);
+      return {value, least(entry.value == value ? entry.index : LARGEST_INT)};
+    } else {
+      return reduce(entry, [](Ranked<T> a, Ranked<T> b) { return smaller(a, b); });
+    }
+  }
+
   // The sum of the integers that the lanes hold.
   template <typename T>
   DEVICE T total(T value) const {

@@ -1,6 +1,7 @@
 """Choosing a backend, sizing to it, and the compile cache."""
 
 import ctypes
+import os
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +16,11 @@ from gpusearch.diagnostics import selftest
 from tests.emulator import cards
 from tests.support import command, finish, outcome, small_shop, spawn
 
-SOURCE = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
+
+def own_source():
+    """Another test's library may lie in the temporary folder, where it would be found."""
+    function = 'extern "C" __attribute__((visibility("default"))) int answer() { return 42; }'
+    return f"{function} // {Path.cwd()} {os.getpid()}"
 
 
 def test_cupy_is_imported_only_where_there_is_a_driver():
@@ -82,21 +87,21 @@ def test_a_large_workspace_opts_in_to_more_shared_memory(emulate):
 def test_the_cache_is_safe_for_many_at_once_and_heals(monkeypatch):
     monkeypatch.setenv("GPUSEARCH_CACHE", "cache")
     with ThreadPoolExecutor(4) as pool:
-        paths = list(pool.map(find_compiler().library, [SOURCE] * 4))
+        paths = list(pool.map(find_compiler().library, [own_source()] * 4))
     assert all(path.parent == Path("cache").absolute() for path in paths)
     for path in paths:
         path.write_bytes(path.read_bytes()[:999])
-    healed = find_compiler().library(SOURCE)
+    healed = find_compiler().library(own_source())
     assert ctypes.CDLL(str(healed)).answer() == 42
-    assert find_compiler().library(SOURCE).stat().st_ino == healed.stat().st_ino
+    assert find_compiler().library(own_source()).stat().st_ino == healed.stat().st_ino
     monkeypatch.setattr(host, "processor_features", lambda: "another processor")
-    assert find_compiler().library(SOURCE) != healed
+    assert find_compiler().library(own_source()) != healed
 
 
 def test_an_unwritable_cache_falls_back_to_a_private_folder(monkeypatch):
     Path("file").touch()
     monkeypatch.setenv("GPUSEARCH_CACHE", "file/cache")
-    assert ctypes.CDLL(str(find_compiler().library(SOURCE))).answer() == 42
+    assert ctypes.CDLL(str(find_compiler().library(own_source()))).answer() == 42
     assert cache.cache_folder().stat().st_mode & 0o077 == 0
 
 

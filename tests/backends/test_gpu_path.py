@@ -19,6 +19,8 @@ from tests.emulator.gpu import OUT_OF_MEMORY, CallError
 from tests.support import small_shop
 
 CASES = report.cases()
+# A tenth above the counts in docs/gpu.md, which leaves room for another version of NVRTC.
+MOST_INSTRUCTIONS = dict(zip(CASES, (3_790, 12_700, 222_000, 126_000), strict=True))
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -39,8 +41,9 @@ def test_the_main_kernels_compile_with_nvrtc_12(nvrtc, name):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_third_of_the_lanes_are_busy_and_accesses_coalesce(emulate, name):
+def test_a_warp_keeps_to_its_instructions_with_busy_lanes_and_coalesced_accesses(emulate, name):
     shares = report.shares(CASES[name], report.profile(CASES[name]))
+    assert shares["instructions"] <= MOST_INSTRUCTIONS[name]
     assert shares["busy"] >= 1 / 3
     assert shares["coalesced"] >= 0.75
 
@@ -90,7 +93,7 @@ def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected
 
 @pytest.mark.parametrize(
     ("properties", "resident"),
-    [(cards.T4, 8), (cards.A100, 16), (cards.H100, 16)],
+    [(cards.T4, 6), (cards.A100, 16), (cards.H100, 16)],
     ids=["T4", "A100", "H100"],
 )
 @pytest.mark.parametrize("microseconds", [0.5, 5])

@@ -20,7 +20,7 @@ class ShopEncoding(Encoding):
         operations, machines = len(shop.job), len(shop.machine_names)
         slots = operations + machines + 1
         slot_capacity, machine_capacity = capacity(slots, 64), capacity(machines, 16)
-        narrow_index = slot_capacity <= 2**16
+        narrow_index = slot_capacity < 2**16
         # An estimate can count an operation up to three times.
         narrow_time = int(shop.duration.sum()) < 2**29
         index = np.uint16 if narrow_index else np.uint32

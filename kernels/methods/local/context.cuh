@@ -16,9 +16,25 @@ struct SearchContext {
   int64 end;
   double fraction;    // Of the horizon.
   int64 evaluations;  // This lane's share.
+  int64 drawn_from = -LARGEST_INT;
+  Words drawn{};  // For the step that is this lane's number after `drawn_from`.
 
   DEVICE Random random(int64 at, Purpose purpose = Purpose::move) const {
     return population.member_random(team.index, at, purpose);
+  }
+
+  // Begins a step on every lane. A warp's lanes draw the first numbers of 32 steps at once.
+  DEVICE Random next_step() {
+    Random own = random(step);
+    if constexpr (Team::lanes == 32) {
+      if (uint64(step - drawn_from) >= Team::lanes) {
+        drawn_from = step;
+        drawn = random(step + team.lane).next_words();
+      }
+      own.refill(team.from_lane(drawn, int(step - drawn_from)));
+    }
+    ++step;
+    return own;
   }
 
   // For evaluations that every lane knows of.

@@ -22,6 +22,23 @@ struct Candidate {
   DEVICE bool exists() const {
     return rank != LARGEST_INT64;
   }
+
+  // The least of those that the lanes hold.
+  DEVICE Candidate best_in(const Team& team) const {
+    if constexpr (!Team::reduces_words) {
+      return team.least(*this);
+    }
+    Cost least_rank = team.least(rank);
+    uint32 least_lot = team.least(rank == least_rank ? lot : ~0u);
+    bool is_best = rank == least_rank && lot == least_lot;
+    int from = team.least(is_best ? move.from : LARGEST_INT);
+    int to = team.least(is_best && move.from == from ? move.to : LARGEST_INT);
+    Candidate best;
+    best.rank = least_rank;
+    best.lot = least_lot;
+    best.move = Move{from, to};
+    return best;
+  }
 };
 
 template <int length>
@@ -52,7 +69,7 @@ struct Shortlist {
   // Goes down the team's list, taking each move with probability `greed`, and the best if none was
   // taken (Løkketangen & Glover, in Osman & Kelly, chapter 28).
   DEVICE Candidate draw(const Team& team, double greed, Random& random) {
-    Candidate best = team.least(entries[0]);
+    Candidate best = entries[0].best_in(team);
     Candidate next = best;
     for (int place = 0; length > 1 && place < length && next.exists(); ++place) {
       if (random.chance(greed)) {
@@ -63,7 +80,7 @@ struct Shortlist {
           entries[i] = i + 1 < length ? entries[(i + 1) % length] : Candidate{};
         }
       }
-      next = team.least(entries[0]);
+      next = entries[0].best_in(team);
     }
     return best;
   }
@@ -74,5 +91,5 @@ DEVICE Candidate random_move(SearchContext& context, Subset subset, uint32 salt)
   context.walk.for_each_move<false>(context.team, context.instance, subset, [&](Move move, Score) {
     chosen = smaller(chosen, Candidate(0, move, salt));
   });
-  return context.team.least(chosen);
+  return chosen.best_in(context.team);
 }

@@ -46,7 +46,7 @@ struct TabuSearch {
   }
 
   DEVICE bool step(SearchContext& context, const Settings& settings, Memory& memory) {
-    Random random = context.random(context.step++);
+    Random random = context.next_step();
     context.walk.choose_moves(context.team, context.instance, random);
     uint32 salt = random.word();
     Subset subset{SUBSETS ? random.below(settings.subsets) : 0,

@@ -32,7 +32,7 @@ struct Strategy {
 
   DEVICE bool step(SearchContext& context, const Settings& settings, Memory& memory) {
     cooling.set(settings.first_temperature, settings.last_temperature, context.fraction);
-    Random random = context.random(context.step++);
+    Random random = context.next_step();
     if (++since_best > settings.return_after) {
       context.walk.restore(context.team, context.instance, memory.best);
       since_best = 0;

@@ -8,16 +8,20 @@
 
 // An operation with the longest paths that enter and leave it through its job.
 struct Operation {
-  int number;
+  int node;
+  int before;  // In its job.
+  int after;
   Time duration;
   Time entering;
   Time leaving;
 
   DEVICE Operation(const Instance& instance, const Graph& graph, int slot, int direction)
-      : number(graph.at(slot)),
-        duration(instance.duration[number]),
-        entering(graph.job_ready(instance, direction, number)),
-        leaving(graph.job_ready(instance, 1 - direction, number)) {}
+      : node(graph.node_in(slot)),
+        before(graph.job_before(instance, direction, node)),
+        after(graph.job_before(instance, 1 - direction, node)),
+        duration(graph.duration(instance, node)),
+        entering(graph.reach(direction, before)),
+        leaving(graph.reach(1 - direction, after)) {}
 
   // The longest path through it, given those that enter and leave through its machine.
   DEVICE Time through(Time machine_entering, Time machine_leaving) const {
@@ -50,6 +54,13 @@ struct Segment {
   }
 };
 
+// Whether an operation can be taken past a critical one without making a cycle. A cycle needs a
+// path from the moved job's `next` operation to `passed`, which a shorter tail rules out. The
+// strict comparison keeps this sound for zero durations and for jobs that revisit a machine.
+DEVICE bool can_pass(int next, Time tail_after_next, int passed, Time passed_tail) {
+  return (next != passed) & ((next == NONE) | (tail_after_next < passed_tail));
+}
+
 // Offers the moves that take the operation in slot `edge` up to `inward_reach` slots along
 // `direction`, and those that bring one from two to `outward_reach` slots away in front of it.
 // Moves that might make a cycle are left out.
@@ -58,22 +69,27 @@ DEVICE void sweep_from_edge(const Instance& instance, const Graph& graph, int ed
                             int inward_reach, int outward_reach, Visit visit) {
   int stride = stride_of(direction);
   Operation first(instance, graph, edge, direction);
-  Time entering = graph.reach(direction, graph.at(edge - stride));
+  Time entering = graph.reach(direction, graph.node_in(edge - stride));
+  Time first_head = graph.reach(direction, first.node);
+  Time first_tail = first.leaving - graph.duration(instance, first.after);
+  Time tail = graph.reach(1 - direction, graph.node_in(edge + stride));
   Segment with_first;
   Segment without_first;
   with_first.append(first);
   for (int distance = 1; distance <= inward_reach; ++distance) {
     int slot = edge + distance * stride;
     Operation inner(instance, graph, slot, direction);
-    Time leaving = graph.reach(1 - direction, graph.at(slot + stride));
+    Time leaving = graph.reach(1 - direction, graph.node_in(slot + stride));
+    Time inner_head = inner.entering - graph.duration(instance, inner.before);
     without_first.append(inner);
-    if (graph.can_pass(instance, direction, first.number, inner.number)) {
+    if (can_pass(first.after, first_tail, inner.node, tail)) {
       visit(Move{edge, slot}, without_first.followed_by(first, entering, leaving));
     }
-    if (distance >= 2 && distance <= outward_reach &&
-        graph.can_pass(instance, 1 - direction, inner.number, first.number)) {
+    if ((distance >= 2) & (distance <= outward_reach) &
+        can_pass(inner.before, inner_head, first.node, first_head)) {
       visit(Move{slot, edge}, with_first.preceded_by(inner, entering, leaving));
     }
     with_first.append(inner);
+    tail = leaving;
   }
 }

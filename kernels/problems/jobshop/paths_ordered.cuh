@@ -3,27 +3,34 @@
 #pragma once
 #include "problems/jobshop/instance.cuh"
 
-struct LongestPaths {
-  // The longest path from the schedule's start (or end) to an operation, its own time included.
-  Time reach[2][SLOTS];
+// A node is an operation.
+class LongestPaths {
+ public:
+  Solution solution;
 
-  void compute(const Team&, const Instance& instance, const Solution& solution) {
+  void load(const Team& team, const Instance& instance, const Solution& source) {
+    team.copy(solution, source);
+    find_slots(team, instance, solution, slots);
     for (int slot = 0; slot < instance.slots; ++slot) {
-      link(instance, solution, slot);
+      link(instance, slot);
     }
-    sort_topologically(instance, solution);
-    reach[FORWARD][NONE] = 0;
-    reach[BACKWARD][NONE] = 0;
+    sort_topologically(instance);
+    lengths[FORWARD][NONE] = 0;
+    lengths[BACKWARD][NONE] = 0;
     propagate(0, instance.operations - 1, instance.operations);
   }
 
-  // `solution` has just had `move` applied.
-  DEVICE void update(const Team&, const Instance& instance, const Solution& solution, Move move) {
+  DEVICE void apply(const Team&, const Instance& instance, Move move) {
     int stride = stride_of(move.direction());
-    link(instance, solution, move.from - stride);
-    link(instance, solution, move.from);
+    int moved = node_in(move.from);
+    for (int slot = move.from; slot != move.to; slot += stride) {
+      place(node_in(slot + stride), slot);
+    }
+    place(moved, move.to);
+    link(instance, move.from - stride);
+    link(instance, move.from);
     for (int slot = move.to - 1; slot <= move.to + 1; ++slot) {
-      link(instance, solution, slot);
+      link(instance, slot);
     }
     int from = position[solution.sequence[move.to]];
     int to = position[solution.sequence[move.to - stride]];
@@ -35,6 +42,26 @@ struct LongestPaths {
     propagate(smaller(from, to), larger(from, to), instance.operations);
   }
 
+  DEVICE int node_in(int slot) const {
+    return solution.sequence[slot];
+  }
+
+  DEVICE int slot_of(int node) const {
+    return slots[node];
+  }
+
+  DEVICE Time reach(int direction, int node) const {
+    return lengths[direction][node];
+  }
+
+  DEVICE Time duration(const Instance& instance, int node) const {
+    return instance.duration[node];
+  }
+
+  DEVICE int job_before(const Instance& instance, int direction, int node) const {
+    return instance.job_before[direction][node];
+  }
+
  private:
   // All that one step of propagation needs, side by side.
   struct Node {
@@ -43,13 +70,20 @@ struct LongestPaths {
     Time duration;
   };
 
+  Time lengths[2][SLOTS];
   Node nodes[2][SLOTS];
   Index order[SLOTS];
   Index position[SLOTS];
   Index carried[SLOTS];
   unsigned char marks[SLOTS];  // All zero between calls.
+  Index slots[SLOTS];
 
-  DEVICE void link(const Instance& instance, const Solution& solution, int slot) {
+  DEVICE void place(int operation, int slot) {
+    solution.sequence[slot] = operation;
+    slots[operation] = slot;
+  }
+
+  DEVICE void link(const Instance& instance, int slot) {
     int operation = solution.sequence[slot];
     if (operation == NONE) {
       return;
@@ -62,7 +96,7 @@ struct LongestPaths {
   }
 
   // Kahn's algorithm. The marks count each operation's unsorted predecessors.
-  void sort_topologically(const Instance& instance, const Solution& solution) {
+  void sort_topologically(const Instance& instance) {
     __builtin_memset(marks, 0, sizeof(marks));
     int sorted = 0;
     for (int slot = 0; slot < instance.slots; ++slot) {
@@ -116,7 +150,7 @@ struct LongestPaths {
 
   DEVICE void settle(int direction, int operation) {
     const Node& node = nodes[direction][operation];
-    Time* known = reach[direction];
+    Time* known = lengths[direction];
     known[operation] = larger(known[node.job_before], known[node.machine_before]) + node.duration;
   }
 

@@ -1,90 +1,209 @@
 // Longest paths on a GPU, as a wavefront over machines.
 //
 // A lane owns one machine in one direction (several if they outnumber the lanes). In each round it
-// settles the machine's next operation if the job's previous one is settled. Heads and tails
-// advance in the same rounds.
+// settles the machine's next operation if the job's previous one is settled. A lane mostly waits
+// for loads, so a node is a slot, and no step has to look up which operation is in it.
 #pragma once
 #include "problems/jobshop/instance.cuh"
 
-struct LongestPaths {
-  using Length = LENGTH_TYPE;  // As narrow as the instance allows, to save shared memory.
+class LongestPaths {
+ public:
+  Solution solution;
 
-  // The longest path from the schedule's start (or end) to an operation, its own time included.
-  Length reach[2][SLOTS];
-
-  DEVICE void compute(const Team& team, const Instance& instance, const Solution& solution) {
-    team.for_each(instance.slots, [&](int operation) {
-      reach[FORWARD][operation] = 0;
-      reach[BACKWARD][operation] = 0;
-    });
-    propagate(team, instance, solution, 0, 0);
+  DEVICE void load(const Team& team, const Instance& instance, const Solution& source) {
+    team.copy(solution, source);
+    link(team, instance);
+    team.once([&] { at(NEVER) = Node{{UNSETTLED, UNSETTLED}, 0, {NEVER, NEVER}}; });
+    propagate(team, instance, 0, 0);
   }
 
-  // `solution` has just had `move` applied.
-  DEVICE void update(const Team& team, const Instance& instance, const Solution& solution,
-                     Move move) {
-    int direction = move.direction();
-    int moved = solution.sequence[move.to];
-    int passed_last = solution.sequence[move.to - stride_of(direction)];
-    int was_first = direction == FORWARD ? moved : passed_last;
-    int was_last = direction == FORWARD ? passed_last : moved;
-    propagate(team, instance, solution, reach[FORWARD][was_first], reach[BACKWARD][was_last]);
+  DEVICE void apply(const Team& team, const Instance& instance, Move move) {
+    Time first_head = reach(FORWARD, smaller(move.from, move.to));
+    Time last_tail = reach(BACKWARD, larger(move.from, move.to));
+    rotate(team, move);
+    propagate(team, instance, first_head, last_tail);
+  }
+
+  DEVICE int node_in(int slot) const {
+    return slot;
+  }
+
+  DEVICE int slot_of(int node) const {
+    return node;
+  }
+
+  DEVICE Time reach(int direction, int node) const {
+    return at(node).reach[direction];
+  }
+
+  DEVICE Time duration(const Instance&, int node) const {
+    return at(node).duration;
+  }
+
+  DEVICE int job_before(const Instance&, int direction, int node) const {
+    return at(node).job_before[direction];
   }
 
  private:
+  using Length = LENGTH_TYPE;  // As narrow as the instance allows, to save shared memory.
+
   static constexpr Length UNSETTLED = Length(-1);
-  static constexpr int FRONTS = (2 * MACHINES + Team::lanes - 1) / Team::lanes;
+  // The gaps between machines wait for this slot, so a front stops there without a test.
+  static constexpr int NEVER = SLOTS;
+  // Heads and tails advance side by side, unless that alone would give a lane two fronts.
+  static constexpr bool IN_TURN = MACHINES <= Team::lanes && 2 * MACHINES > Team::lanes;
+  static constexpr int FRONTS = IN_TURN ? 1 : (2 * MACHINES + Team::lanes - 1) / Team::lanes;
+  static constexpr int ROUNDS_A_VOTE = 4;
+
+  struct Node {
+    Length reach[2];
+    Length duration;
+    Index job_before[2];
+  };
 
   struct Front {
-    int slot;
-    int operation;  // NONE once the machine is done.
+    Node* node;
+    const Node* end;
+    int awaited;  // The job's previous slot.
     Time ready;
   };
 
-  // An operation reached sooner than the threshold cannot follow a moved one, and keeps its value.
-  DEVICE Front unsettle(const Instance& instance, const Solution& solution, int machine,
-                        int direction, Time threshold) {
-    int stride = stride_of(direction);
-    int slot = instance.first_slot(machine, 1 - direction);
-    int operation = solution.sequence[slot];
-    while (operation != NONE && reach[direction][operation] >= threshold) {
-      reach[direction][operation] = UNSETTLED;
-      slot -= stride;
-      operation = solution.sequence[slot];
-    }
-    return Front{slot + stride, int(solution.sequence[slot + stride]), reach[direction][operation]};
+  Node nodes[SLOTS + 2];  // A front looks one slot ahead, even from slot 0.
+
+  DEVICE Node& at(int slot) {
+    return nodes[slot + 1];
   }
 
-  DEVICE void propagate(const Team& team, const Instance& instance, const Solution& solution,
-                        Time forward_threshold, Time backward_threshold) {
-    int direction = team.lane % 2;
-    Time threshold = direction == FORWARD ? forward_threshold : backward_threshold;
-    Front fronts[FRONTS];
-    team.barrier();
-    for (int own = 0; own < FRONTS; ++own) {
-      int machine = (own * Team::lanes + team.lane) / 2;
-      fronts[own] = machine < instance.machines
-                        ? unsettle(instance, solution, machine, direction, threshold)
-                        : Front{0, NONE, 0};
-    }
-    bool advanced = true;
-    while (team.any(advanced)) {
-      Time job_ready[FRONTS];
-      for (int own = 0; own < FRONTS; ++own) {
-        job_ready[own] = reach[direction][instance.job_before[direction][fronts[own].operation]];
+  DEVICE const Node& at(int slot) const {
+    return nodes[slot + 1];
+  }
+
+  DEVICE void link(const Team& team, const Instance& instance) {
+    // Until the backward links are made, their places hold each operation's slot.
+    auto slot_of_operation = [&](int number) -> Index& { return at(number).job_before[BACKWARD]; };
+    team.for_each(instance.slots, [&](int slot) {
+      if (solution.sequence[slot] != NONE || slot == 0) {
+        slot_of_operation(solution.sequence[slot]) = slot;
       }
-      team.barrier();  // Every read of a round comes before every write.
-      advanced = false;
-      for (int own = 0; own < FRONTS; ++own) {
-        Front& front = fronts[own];
-        if (front.operation != NONE && job_ready[own] != UNSETTLED) {
-          front.ready = larger(front.ready, job_ready[own]) + instance.duration[front.operation];
-          reach[direction][front.operation] = front.ready;
-          front.slot += stride_of(direction);
-          front.operation = solution.sequence[front.slot];
-          advanced = true;
+    });
+    team.for_each(instance.slots, [&](int slot) {
+      int operation = solution.sequence[slot];
+      int before = slot_of_operation(instance.job_before[FORWARD][operation]);
+      at(slot).job_before[FORWARD] = operation == NONE ? NEVER : before;
+      at(slot).duration = instance.duration[operation];
+      at(slot).reach[FORWARD] = 0;
+      at(slot).reach[BACKWARD] = 0;
+    });
+    team.for_each(instance.slots, [&](int slot) {
+      at(slot).job_before[BACKWARD] = solution.sequence[slot] == NONE ? NEVER : NONE;
+    });
+    team.for_each(instance.slots, [&](int slot) {
+      if (int before = at(slot).job_before[FORWARD]; before != NONE && before != NEVER) {
+        at(before).job_before[BACKWARD] = slot;
+      }
+    });
+  }
+
+  // A lane fills one slot between the move's ends, and tells the job's neighbours. The old reaches
+  // stay where they were, and so still rise along the machine.
+  DEVICE void rotate(const Team& team, Move move) {
+    int stride = stride_of(move.direction());
+    int span = (move.to - move.from) * stride;
+    Node moved = at(move.from);
+    int moved_operation = solution.sequence[move.from];
+    for (int done = 0; done <= span; done += Team::lanes) {
+      int distance = done + team.lane;
+      int slot = move.from + distance * stride;
+      Node node = distance < span ? at(slot + stride) : moved;
+      int operation = distance < span ? solution.sequence[slot + stride] : moved_operation;
+      team.barrier();
+      if (distance <= span) {
+        solution.sequence[slot] = operation;
+        at(slot).duration = node.duration;
+        for (int direction = 0; direction < 2; ++direction) {
+          int other = node.job_before[direction];
+          bool moves_too = uint32((other - move.from) * stride) <= uint32(span);
+          int shifted = moves_too ? other - stride : other;
+          at(slot).job_before[direction] = other == move.from ? move.to : shifted;
+          if (!moves_too & (other != NONE)) {
+            at(other).job_before[1 - direction] = slot;
+          }
         }
       }
+      team.barrier();
     }
+  }
+
+  // An operation that was reached sooner than these cannot follow a moved one, and keeps its value.
+  DEVICE void propagate(const Team& team, const Instance& instance, Time head, Time tail) {
+    if constexpr (IN_TURN) {
+      advance(team, instance, FORWARD, team.lane, head);
+      advance(team, instance, BACKWARD, team.lane, tail);
+    } else {
+      advance(team, instance, team.lane % 2, team.lane / 2, team.lane % 2 == FORWARD ? head : tail);
+    }
+  }
+
+  DEVICE void advance(const Team& team, const Instance& instance, int direction, int machine,
+                      Time threshold) {
+    Front fronts[FRONTS];
+    for (int own = 0; own < FRONTS; ++own) {
+      fronts[own] = unsettle(instance, direction, machine + own * Team::lanes / 2, threshold);
+    }
+    team.barrier();
+    // The count only keeps a damaged schedule, with a cycle, from hanging the device.
+    bool is_busy = true;
+    for (int left = SLOTS; is_busy & (left > 0); left -= ROUNDS_A_VOTE) {
+      for (int round = 0; round < ROUNDS_A_VOTE; ++round) {
+        settle_next(team, direction, fronts);
+      }
+      is_busy = false;
+      for (const Front& front : fronts) {
+        is_busy |= front.node != front.end;
+      }
+      is_busy = team.any(is_busy);
+    }
+  }
+
+  // Reaches rise along a machine, so bisection finds how many are below the threshold.
+  DEVICE Front unsettle(const Instance& instance, int direction, int machine, Time threshold) {
+    int stride = stride_of(direction);
+    int begin = instance.gap[smaller(machine + direction, instance.machines)];
+    int end = instance.gap[smaller(machine + 1 - direction, instance.machines)];
+    int count = larger((end - begin) * stride - 1, 0);
+    int kept = 0;
+    for (uint32 step = 1u << (31 - __clz(instance.longest_queue)); step > 0; step /= 2) {
+      int tried = smaller<int>(kept + step, count);
+      kept = reach(direction, begin + tried * stride) < threshold ? tried : kept;
+    }
+    Node* first = &at(end - (count - kept) * stride);
+    for (int k = 0; k < count - kept; ++k) {
+      first[k * stride].reach[direction] = UNSETTLED;
+    }
+    return Front{first, &at(end), int(first->job_before[direction]),
+                 reach(direction, begin + kept * stride)};
+  }
+
+  DEVICE void settle_next(const Team& team, int direction, Front (&fronts)[FRONTS]) {
+    int stride = stride_of(direction);
+    Time job_ready[FRONTS];
+    Time duration[FRONTS];
+    int next_awaited[FRONTS];
+    for (int own = 0; own < FRONTS; ++own) {
+      job_ready[own] = reach(direction, fronts[own].awaited);
+      duration[own] = fronts[own].node->duration;
+      next_awaited[own] = fronts[own].node[stride].job_before[direction];
+    }
+    team.barrier();  // Every read of a round comes before every write.
+    for (int own = 0; own < FRONTS; ++own) {
+      Front& front = fronts[own];
+      if (job_ready[own] != UNSETTLED) {
+        front.ready = larger(front.ready, job_ready[own]) + duration[own];
+        front.node->reach[direction] = front.ready;
+        front.node += stride;
+        front.awaited = next_awaited[own];
+      }
+    }
+    team.barrier();
   }
 };

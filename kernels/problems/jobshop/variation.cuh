@@ -36,7 +36,7 @@ class Breeder {
                         Solution& result) {
     int64* waiting = keys;
     int jobs = list_jobs(team, instance, FORWARD, waiting);
-    Index* last_filled = graph.slot_of;
+    Index* last_filled = graph.solution.sequence;
     team.for_each(instance.machines,
                   [&](int machine) { last_filled[machine] = instance.gap[machine]; });
     team.once([&] {
@@ -88,14 +88,15 @@ class Breeder {
     int64 makespan = graph.makespan;
     int shift = makespan >> 42 ? 18 : 0;  // Keeps the largest times from overflowing.
     int64 window_length = WHOLE * (2 * makespan >> shift) / WINDOWS + 1;
-    team.for_each(instance.slots, [&](int operation) {
-      if (!instance.is_operation(operation)) {
+    team.for_each(instance.slots, [&](int slot) {
+      int operation = graph.operation_in(slot);
+      if (operation == NONE) {
         return;
       }
       // Twice the time of its middle.
       int64 duration = instance.duration[operation];
-      int64 earliest = 2 * int64(graph.reach(FORWARD, operation)) - duration;
-      int64 latest = 2 * (makespan - graph.reach(BACKWARD, operation)) + duration;
+      int64 earliest = 2 * int64(graph.reach(FORWARD, graph.node_in(slot))) - duration;
+      int64 latest = 2 * (makespan - graph.reach(BACKWARD, graph.node_in(slot))) + duration;
       int64 time = earliness * (earliest >> shift) + (WHOLE - earliness) * (latest >> shift);
       for (int weight : weights.of) {
         int64 within = smaller(time, window_length);

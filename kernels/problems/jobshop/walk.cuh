@@ -87,9 +87,10 @@ class Walk {
   template <typename Test>
   DEVICE bool any_created(const Instance& instance, Move move, Test test) const {
     int stride = stride_of(move.direction());
+    Arcs arcs(instance, graph.operation_in(move.from), 1 - move.direction());
     bool found = false;
     for (int slot = move.to; slot != move.from && !found; slot -= stride) {
-      found = test(arc(instance, slot, move.from, move.direction()));
+      found = test(arcs.with(graph.operation_in(slot)));
     }
     return found;
   }
@@ -98,8 +99,9 @@ class Walk {
   template <typename Visit>
   DEVICE void for_each_destroyed(const Instance& instance, Move move, Visit visit) const {
     int stride = stride_of(move.direction());
+    Arcs arcs(instance, graph.operation_in(move.from), move.direction());
     for (int slot = move.to; slot != move.from; slot -= stride) {
-      visit(arc(instance, move.from, slot, move.direction()));
+      visit(arcs.with(graph.operation_in(slot)));
     }
   }
 
@@ -109,7 +111,7 @@ class Walk {
   static constexpr int groups_per_block = Team::lanes == 1 ? 1 : 2;
 
   // Two or more operations in a row on one machine and on the critical path.
-  struct Block {
+  struct alignas(2 * sizeof(Index)) Block {
     Index first;
     Index last;
   };
@@ -118,12 +120,21 @@ class Walk {
   Block blocks[SLOTS / 2 + 1];
   int block_count;
 
-  // Names "the operation in one slot precedes that in another", reading in a direction.
-  DEVICE int arc(const Instance& instance, int slot, int later_slot, int direction) const {
-    uint32 before = graph.at(direction == FORWARD ? slot : later_slot);
-    uint32 after = graph.at(direction == FORWARD ? later_slot : slot);
-    return (before * uint32(instance.longest_queue) + after) % attributes;
-  }
+  // Numbers the arcs from one operation to the others of its machine, reading in a direction.
+  class Arcs {
+   public:
+    DEVICE Arcs(const Instance& instance, uint32 operation, int direction)
+        : own(direction == FORWARD ? operation * instance.longest_queue : operation),
+          factor(direction == FORWARD ? 1 : instance.longest_queue) {}
+
+    DEVICE int with(uint32 other) const {
+      return (own + other * factor) % attributes;
+    }
+
+   private:
+    uint32 own;
+    uint32 factor;
+  };
 
   // Follows one critical path back from its end, forking at random.
   DEVICE void trace_critical_path(const Team& team, const Instance& instance, uint32 salt) {
@@ -132,24 +143,28 @@ class Walk {
       return critical ? scramble(salt + machine) >> 1 : ~0u;
     };
     int last_machine = team.arg_min(instance.machines, lot).index;
-    auto begins_block = [&](int slot) {
-      Time by_job = graph.job_ready(instance, FORWARD, graph.at(slot));
-      Time by_machine = graph.reach(FORWARD, graph.at(slot - 1));
-      return (by_machine == 0) | (by_job + Time(salt >> slot % 32 & 1) > by_machine);
-    };
     int count = 0;
-    for (int last = instance.first_slot(last_machine, BACKWARD);;) {
-      // A machine's first operation begins a block, so what lies before it does not matter.
-      int first = last - team.find_first(last, [&](int i) { return begins_block(last - i); });
-      if (team.lane == 0) {  // The barriers of `find_first` and of `once` below enclose this.
+    int last = instance.first_slot(last_machine, BACKWARD);
+    // Each lane asks whether one slot begins the block, and where the path would go from there. A
+    // machine's first operation begins a block, so what lies before it does not matter.
+    for (int reached = last; reached != NONE;) {
+      int slot = Team::lanes == 1 ? reached : larger(reached - team.lane, 1);
+      int before = graph.job_before(instance, FORWARD, graph.node_in(slot));
+      Time by_machine = graph.reach(FORWARD, graph.node_in(slot - 1));
+      bool prefers_job = salt >> slot % 32 & 1;
+      Time by_job = graph.reach(FORWARD, before);
+      int finder = team.first((by_machine == 0) | (by_job > by_machine - prefers_job));
+      if (finder == Team::lanes) {
+        reached -= Team::lanes;
+        continue;
+      }
+      int first = reached - finder;
+      reached = team.from_lane(by_job == 0 ? NONE : graph.slot_of(before), finder);
+      if (team.lane == 0) {  // The barriers of `first` and of `once` below enclose this.
         blocks[count] = Block{Index(first), Index(last)};
       }
       count += first < last;
-      int operation = graph.at(first);
-      if (graph.reach(FORWARD, operation) == instance.duration[operation]) {
-        break;
-      }
-      last = graph.slot_of[instance.job_before[FORWARD][operation]];
+      last = reached;
     }
     team.once([&] { block_count = count; });
   }
@@ -157,10 +172,10 @@ class Walk {
   template <typename Visit>
   DEVICE void estimate_group(const Instance& instance, int group, Visit visit) const {
     if constexpr (neighborhood == Neighborhood::n1) {
-      int before = graph.at(group);
-      int after = graph.at(group + 1);
-      bool critical = graph.reach(FORWARD, before) + graph.reach(BACKWARD, after) == graph.makespan;
-      if (critical && before != NONE && after != NONE) {
+      Time through = graph.reach(FORWARD, graph.node_in(group)) +
+                     graph.reach(BACKWARD, graph.node_in(group + 1));
+      if (through == graph.makespan && graph.operation_in(group) != NONE &&
+          graph.operation_in(group + 1) != NONE) {
         sweep_from_edge(instance, graph, group, FORWARD, 1, 0, visit);
       }
     } else if constexpr (groups_per_block == 2) {
@@ -173,8 +188,7 @@ class Walk {
 
   // Reordering the edge at which the path begins or ends cannot shorten it.
   DEVICE bool is_path_end(const Instance& instance, int edge, int inward) const {
-    int operation = graph.at(edge);
-    return graph.reach(inward, operation) == instance.duration[operation];
+    return graph.starts_at_once(instance, inward, graph.node_in(edge));
   }
 
   template <typename Visit>

@@ -112,6 +112,30 @@ def test_the_wavefront_with_zero_durations_and_revisits(emulate, exact):
     check()
 
 
+@pytest.mark.parametrize(
+    ("jobs", "steps", "machines", "times"),
+    [
+        pytest.param(7, 17, 24, (0, 0, 1, 2, 5), id="heads and tails in turn"),
+        pytest.param(70, 2, 2, (0, 3, 4, 9), id="blocks longer than a warp"),
+        slow(7, 20, 45, (0, 1, 2**40), id="a wide team, and 64 bits"),
+    ],
+)
+def test_the_wavefront_on_each_shape_of_shop(emulate, jobs, steps, machines, times):
+    emulate()
+    backend, spans = CudaBackend(), []
+    for seed in range(4):
+        draw = random.Random(seed)
+        shop = [
+            [(draw.randrange(machines), draw.choice(times)) for _ in range(steps)]
+            for _ in range(jobs)
+        ]
+        schedule = reference.random_schedule(shop, draw)
+        offers = Harness(shop, backend=backend).offers(schedule, seed)
+        assert offers == Harness(shop).offers(schedule, seed)
+        spans += [abs(source - target) for _, source, target in offers]
+    assert max(spans) > (32 if machines == 2 else 1)
+
+
 @pytest.mark.parametrize("neighborhood", [slow("n1"), "n5", "n7"])
 def test_neighborhoods_are_the_published_ones(neighborhood):
     """N7 may leave out only a move that Balas and Vazacopoulos cannot show to be safe."""
