@@ -135,7 +135,7 @@ class Gpu:
         for (offset, size), content in zip(kernel.assembly.parameters, arguments, strict=True):
             parameters[offset : offset + size] = content
         seed = self.seed * 100_000 + len(self.launches)
-        launch.counts, self._coming, cause = machine.run(
+        launch.counts, launch.busiest, self._coming, cause = machine.run(
             kernel.assembly, parameters, blocks, threads, shared, seed
         )
         if cause:

@@ -18,6 +18,7 @@ enum Special { THREAD, THREADS, BLOCK, BLOCKS, LANE, SPECIALS };
 struct Launch {
   const Instruction* code;
   Counts* counts;
+  u64* busiest;          // The most instructions that one warp has issued.
   const u64* constants;  // Pairs of a register and its value.
   const u8* parameters;
   s64 constant_count;
@@ -54,6 +55,7 @@ class Block {
     ++now;
     for (Warp& warp : warps) {
       warp.registers[BLOCK].fill(index);
+      warp.issued = 0;
       warp.groups = {{0, warp.lanes, false}};
       warp.horizon.block = warp.horizon.block_barrier = now;
     }
@@ -145,6 +147,7 @@ class Block {
       for_lanes(group.lanes, [&](int lane) { differences |= values[lane] ^ values[first]; });
     }
     warp.counts = &launch.counts[group.position];
+    *launch.busiest = std::max(*launch.busiest, ++warp.issued);
     warp.counts->issued += 1;
     warp.counts->active += active;
     warp.counts->busy += differences ? active : 1;

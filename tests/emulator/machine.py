@@ -49,22 +49,22 @@ def find_step(name):
 
 
 def run(assembly, parameters, blocks, threads, shared_bytes, seed):
-    """Returns the counts of each instruction, and after a fault its status and cause."""
-    counts = np.zeros(len(assembly.code), COUNTS)
+    """Returns each instruction's counts, the busiest warp's, and any fault's status and cause."""
+    counts, busiest = np.zeros(len(assembly.code), COUNTS), np.zeros(1, np.uint64)
     values, given = np.array(assembly.values, np.uint64), np.frombuffer(parameters, np.uint8)
     launch = struct.pack(
-        "4P8q",
-        *(array.ctypes.data for array in (assembly.code, counts, values, given)),
+        "5P8q",
+        *(array.ctypes.data for array in (assembly.code, counts, busiest, values, given)),
         *(len(values), len(given), assembly.registers, assembly.sizes["local"]),
         *(assembly.sizes["shared"] + shared_bytes, blocks, threads, seed),
     )
     cause, position = ctypes.c_char_p(), ctypes.c_int()
     status = library().run(launch, ctypes.byref(cause), ctypes.byref(position))
     if not status:
-        return counts, 0, None
+        return counts, int(busiest[0]), 0, None
     text, places = assembly.statements[position.value]
     where = "".join(f"\n  in {file}:{line}" for file, line in places)
-    return counts, status, f"{cause.value.decode()}, at `{text}`{where}"
+    return counts, 0, status, f"{cause.value.decode()}, at `{text}`{where}"
 
 
 def resident_blocks(card, registers, static_bytes, most_bytes, threads, dynamic_bytes):

@@ -117,6 +117,14 @@ void define_combining(const std::string& name, T (*combine)(T, T)) {
 
 template <typename T>
 void define_combinings() {
+  steps["atom.cas" + suffix<T>()] = [](Warp& warp, const Instruction& in, u32 lanes) {
+    for_accesses(warp, in, lanes, sizeof(T), [&](Access& access, int lane) {
+      T& target = *reinterpret_cast<T*>(access.bytes);
+      T expected = warp.operand(in, 2)[lane], given = warp.operand(in, 3)[lane];
+      warp.operand(in, 0)[lane] = target;
+      target = target == expected ? given : target;
+    });
+  };
   define_combining<T>("exch", [](T, T b) { return b; });
   define_combining<T>("add", [](T a, T b) { return T(u64(a) + u64(b)); });
   define_combining<T>("min", [](T a, T b) { return std::min(a, b); });

@@ -58,7 +58,8 @@ struct Warp {
   Region* parameters;
   Counts* counts;  // Of the instruction in hand.
   Horizon horizon;
-  u32 lanes;  // That exist.
+  u64 issued;  // In the present block.
+  u32 lanes;   // That exist.
 
   Register& operand(const Instruction& instruction, int k) {
     return registers[instruction.operands[k]];
