@@ -88,14 +88,14 @@ class Program:
 PROBE = Program(("core/probe.cuh",), {})
 
 
-def read_snippets(name: str) -> dict[str, Any]:
+def read_snippets(name: str, preamble: str = "") -> dict[str, Any]:
     """A built-in problem's hooks. Each follows a line `// [hook]` or `// [hook.move]`. Text after
-    `// [hook, hook]` belongs to both."""
+    `// [hook, hook]` belongs to both, and every hook begins with the preamble."""
     parts = re.split(r"(?m)^// \[([\w., ]+)\]\n", (KERNELS / name).read_text(encoding="utf-8"))
     snippets: dict[str, str] = {}
     for hooks, text in zip(parts[1::2], parts[2::2], strict=True):
         for hook in hooks.split(", "):
-            snippets[hook] = snippets.get(hook, "") + text
+            snippets[hook] = snippets.get(hook, preamble) + text
     return by_hook(snippets)
 
 

@@ -111,8 +111,13 @@ struct Lanes {
   DEVICE void copy(T& target, const T& source) const {
     static_assert(alignof(T) % sizeof(uint64) == 0, "declare the type alignas(8)");
     barrier();
-    for (int word = lane; word < int(sizeof(T) / sizeof(uint64)); word += lanes) {
-      reinterpret_cast<uint64*>(&target)[word] = reinterpret_cast<const uint64*>(&source)[word];
+    // With a count that differs by lane, each copy's unrolling would hold registers for good.
+    constexpr int words = sizeof(T) / sizeof(uint64);
+#pragma unroll 4
+    for (int first = 0; first < words; first += lanes) {
+      if (int word = first + lane; word < words) {
+        reinterpret_cast<uint64*>(&target)[word] = reinterpret_cast<const uint64*>(&source)[word];
+      }
     }
     barrier();
   }

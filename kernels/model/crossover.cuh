@@ -59,14 +59,21 @@ DEVICE void cross_masked(const Solution& first, const Solution& second, Stream& 
 
 #if IS_PERMUTATION
 struct GeneSet {
-  uint32 words[(GENES + 31) / 32] = {};
+  static constexpr int count = (GENES + 63) / 64;
+
+  uint64 words[count] = {};
 
   DEVICE bool has(int gene) const {
-    return words[gene / 32] >> gene % 32 & 1;
+    return words[word_of(gene)] >> uint32(gene) % 64 & 1;
   }
 
   DEVICE void add(int gene) {
-    words[gene / 32] |= 1u << gene % 32;
+    words[word_of(gene)] |= 1ull << uint32(gene) % 64;
+  }
+
+  // With a constant index, a lone word can stay in a register.
+  DEVICE static int word_of(int gene) {
+    return count == 1 ? 0 : uint32(gene) / 64;
   }
 };
 

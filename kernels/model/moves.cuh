@@ -106,7 +106,8 @@ struct Moves {
   }
 
   // Makes the move, and returns the one that undoes it.
-  DEVICE static Move apply(Solution& solution, Move move) {
+  template <typename Target>
+  DEVICE static Move apply(Target& solution, Move move) {
     int i = move.from;
     int j = move.to;
     int moved = solution.get(i);

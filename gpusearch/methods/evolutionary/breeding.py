@@ -89,6 +89,7 @@ class GeneticAlgorithm(Algorithm):
             **operators.operator_defines(encoding, self.crossing.crossover, method.mutation),
             **method._penalty(encoding).defines,
             "SELECTION": method.selection,
+            "KEEPS_REPAIRS": int(method.write_back == 1 or not encoding.has_repair),
         }
         island = Record("Island", ISLAND, weight="fitness.weight", streak="fitness.streak")
         return base_program(encoding, headers, defines).extended(

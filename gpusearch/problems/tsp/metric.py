@@ -65,14 +65,19 @@ class Metric:
             "table": np.zeros((1, 1), int) if table is None else table,
             "points": self._places if table is None else np.zeros((1, 1)),
             "chords": _chords() if self.name == "geo" and table is None else np.zeros(1),
-            "divisor": self._divisor,
-            "rounds_up": self._rounds_up,
-            "rounding": 0.5 * self.is_whole,
             "near": near,
             "near_length": self.between(cities[:, None], near),
             "swept": swept,
             "sweep_place": np.argsort(swept),
         }
+
+    def constants(self) -> str:
+        """C++ to go before the snippets. As data, these would take a GPU's scarce registers."""
+        return (
+            f"[[maybe_unused]] constexpr double divisor = {self._divisor},"
+            f" rounding = {0.5 * self.is_whole};\n"
+            f"[[maybe_unused]] constexpr bool rounds_up = {int(self._rounds_up)};\n"
+        )
 
     @property
     def _divisor(self) -> int:

@@ -122,7 +122,7 @@ class TSP(SnippetProblem):
         # Rounding error must not pass for a gain, or a descent might never end.
         least_gain = 0 if self._is_whole else 1e-13 * float(self._legs(list(range(n))).max())
         return {
-            **read_snippets("problems/tsp/tsp.snippets"),
+            **read_snippets("problems/tsp/tsp.snippets", self._metric.constants()),
             "data": {**data, "least_gain": least_gain},
             "move_count": 2 * data["near"].size,
             "scratch": {"seen": np.zeros(n // 8 + 1, np.uint8)},

@@ -8,7 +8,7 @@ class Breeder {
                         Solution& result) {
     team.once([&] {
       Stream stream = random.stream();
-      instance.randomize(result, stream);
+      instance.randomize(result, stream, &spare);
     });
   }
 

@@ -54,13 +54,20 @@ struct Instance {
     return HAS_REPAIR && is_repaired(violation(source));
   }
 
-  DEVICE void repair(Solution& solution, int moved = -1) const {
-    edit(solution, [&](user::WritableGenes x) { model._repair(x, moved); });
+  template <typename Target>
+  DEVICE void repair(Target& solution, int moved = -1) const {
+    edit(solution, [&](user::Writable<Target> x) { model._repair(x, moved); });
   }
 
-  DEVICE void randomize(Solution& solution, Stream& stream) const {
+  // If a lone lane of a GPU's team calls this, the team can lend it memory that it has no use for
+  // just now. Scratch that fits there needs no stack, which every thread would have to have.
+  template <typename Room = NoWorkspace>
+  DEVICE void randomize(Solution& solution, Stream& stream, Room* room = nullptr) const {
+    constexpr bool is_lent = Team::lanes > 1 && sizeof(user::Scratch) <= sizeof(Room);
     solution.randomize(stream);
-    edit(solution, [&](user::WritableGenes x) { model._construct(x, {stream}, {stream}); });
+    edit(solution, [&](user::WritableGenes x) {
+      model._construct(x, {stream}, {stream}, is_lent, reinterpret_cast<user::Scratch*>(room));
+    });
   }
 
   template <Crossover crossover, Pattern pattern>
@@ -111,14 +118,16 @@ struct Instance {
   }
 
   // The checking mode reports and replaces a ruined permutation.
-  DEVICE void check_genes(Solution& solution) const {
+  template <typename Target>
+  DEVICE void check_genes(Target& solution) const {
 #if CHECKED && IS_PERMUTATION
     GeneSet seen;
     for (int i = 0; i < GENES; ++i) {
       if (seen.has(solution.get(i))) {
         model._faults->report(Faults::permutation, i, solution.get(i), 0);
-        Stream stream{0};
-        solution.randomize(stream);
+        for (int k = 0; k < GENES; ++k) {
+          solution.set(k, k);
+        }
         return;
       }
       seen.add(solution.get(i));
@@ -137,9 +146,9 @@ struct Instance {
 
  private:
   // Runs a snippet that may write genes.
-  template <typename Snippet>
-  DEVICE void edit(Solution& solution, Snippet snippet) const {
-    snippet(user::WritableGenes{{solution, bounds_check()}});
+  template <typename Target, typename Snippet>
+  DEVICE void edit(Target& solution, Snippet snippet) const {
+    snippet(user::Writable<Target>{{solution, bounds_check()}});
     check_genes(solution);
   }
 };

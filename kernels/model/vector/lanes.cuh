@@ -4,6 +4,19 @@
 
 namespace user {
 
+// A value for each column. A lane holds only those of its own columns, so on a GPU they can stay in
+// registers, where an array that is indexed by the column could not.
+template <typename T, int columns>
+struct ByColumn {
+  static constexpr int held = (columns + Team::lanes - 1) / Team::lanes;
+
+  T _values[held] = {};
+
+  DEVICE T& operator[](int column) {
+    return _values[held == 1 ? 0 : column / Team::lanes];
+  }
+};
+
 struct SharedWork {
   const Team& _team;
 
@@ -12,9 +25,17 @@ struct SharedWork {
     _team.once(body);
   }
 
+  // A GPU's lane makes few passes, so unrolling them would cost registers and gain nothing.
   template <typename Body>
   DEVICE void each(int count, Body body) const {
-    _team.for_each(count, body);
+    _team.barrier();
+#ifdef BUILD_CUDA
+#pragma unroll 1
+#endif
+    for (int i = _team.lane; i < count; i += Team::lanes) {
+      body(i);
+    }
+    _team.barrier();
   }
 
   // A lane takes a column through the rows in order. A CPU takes a row's columns as one vector.
@@ -34,6 +55,11 @@ struct SharedWork {
         }
       });
     }
+  }
+
+  template <typename T, int columns>
+  DEVICE static ByColumn<T, columns> by_column() {
+    return {};
   }
 
   // Gives `.index` and `.value`, with NaN last. It must be called with a positive count.

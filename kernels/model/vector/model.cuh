@@ -15,6 +15,11 @@
   Type _scratch_##name[elements];                        \
   [[maybe_unused]] const WORKING_TYPE(Type, __VA_ARGS__) \
       name{_scratch_##name, ::BoundsCheck{_faults, number}};
+// The same, unless the caller lends room for it.
+#define LENT_SCRATCH(name, number, Type, Read, elements, ...) \
+  Type _scratch_##name[elements];                             \
+  [[maybe_unused]] const WORKING_TYPE(Type, __VA_ARGS__)      \
+      name{_is_lent ? _room->name : _scratch_##name, ::BoundsCheck{_faults, number}};
 #define CACHE_STORAGE(name, number, Type, Read, elements, ...) alignas(8) Type name[elements];
 #define CACHE_READER(name, number, Type, Read, elements, ...)  \
   [[maybe_unused]] const READING_TYPE(Type, Read, __VA_ARGS__) \
@@ -40,6 +45,11 @@ struct Cache {
 
 struct Shared {
   FOR_EACH_SHARED(CACHE_STORAGE)
+  long long _end;
+};
+
+struct Scratch {
+  FOR_EACH_SCRATCH(CACHE_STORAGE)
   long long _end;
 };
 
@@ -115,15 +125,16 @@ struct Model : Helpers {
   }
 
   // The inner block lets a repair declare an `i` of its own.
-  DEVICE void _repair(const WritableGenes x, const int i) const {
+  template <typename _Source>
+  DEVICE void _repair(const user::Writable<_Source> x, const int i) const {
     FOR_EACH_SCRATCH(SCRATCH) {
 #include "snippet/repair"
     }
   }
 
   DEVICE void _construct(const WritableGenes x, const RandomBelow random,
-                         const Uniform uniform) const {
-    FOR_EACH_SCRATCH(SCRATCH)
+                         const Uniform uniform, const bool _is_lent, user::Scratch* _room) const {
+    FOR_EACH_SCRATCH(LENT_SCRATCH)
 #include "snippet/construct"
   }
 

@@ -137,8 +137,9 @@ struct Genes {
 #endif
 };
 
+template <typename Source>
 struct GeneReference {
-  Solution& _solution;
+  Source& _solution;
   int _position;
   Faults* _faults;
 
@@ -160,11 +161,14 @@ struct GeneReference {
   }
 };
 
-struct WritableGenes : Genes<Solution> {
-  DEVICE GeneReference operator[](int64 i) const {
-    return GeneReference{const_cast<Solution&>(_source), int(_bounds(i, GENES)), _bounds.faults};
+template <typename Source>
+struct Writable : Genes<Source> {
+  DEVICE GeneReference<Source> operator[](int64 i) const {
+    return {const_cast<Source&>(this->_source), int(this->_bounds(i, GENES)), this->_bounds.faults};
   }
 };
+
+using WritableGenes = Writable<Solution>;
 
 // Snippets inherit these, so a data name may hide one that a later version adds.
 struct Helpers {

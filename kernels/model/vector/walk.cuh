@@ -3,6 +3,7 @@
 #pragma once
 #include "model/neighborhood.cuh"
 #include "model/vector/breeder.cuh"
+#include "model/vector/draft.cuh"
 
 class Walk {
   static constexpr Kind kind = Kind::NEIGHBORHOOD;
@@ -32,7 +33,7 @@ class Walk {
   }
 
   DEVICE void randomize(const Team& team, const Instance& instance, Stream stream) {
-    team.once([&] { instance.randomize(state.solution, stream); });
+    team.once([&] { instance.randomize(state.solution, stream, &state.cache); });
     rebuild(team, instance);
   }
 
@@ -188,12 +189,8 @@ class Walk {
       }
       // Otherwise a move of a gene that the repair changed could lead straight back.
       if (HAS_REPAIR && Instance::is_repaired(violation_after(instance, move))) {
-        Solution neighbor = repaired(instance, move);
-        for (int k = 0; k < GENES; ++k) {
-          if (neighbor.get(k) != gene(k)) {
-            visit(placing(k, gene(k)));
-          }
-        }
+        Solution room;
+        repaired(instance, move, room).for_each_change([&](int k) { visit(placing(k, gene(k))); });
       }
     }
   }
@@ -272,8 +269,8 @@ class Walk {
     return placing(smaller(first, second), larger(first, second));
   }
 
-  DEVICE Solution repaired(const Instance& instance, Move move) const {
-    Solution neighbor = state.solution;
+  DEVICE Draft repaired(const Instance& instance, Move move, Solution& room) const {
+    Draft neighbor(state.solution, room);
     Neighbors::apply(neighbor, move);
     instance.repair(neighbor, move.from);
     return neighbor;
@@ -283,8 +280,9 @@ class Walk {
   DEVICE Score score_after(const Instance& instance, Move move, bool& is_undone) {
     double violation = violation_after(instance, move);
     if (Instance::is_repaired(violation)) {
-      Solution neighbor = repaired(instance, move);
-      is_undone = are_alike(neighbor, state.solution);
+      Solution room;
+      Draft neighbor = repaired(instance, move, room);
+      is_undone = neighbor.is_unchanged();
       return instance.score(neighbor);
     }
     return instance.score(objective_after(instance, move), violation);
