@@ -133,7 +133,7 @@ def prepared(problem, method):
 def begin(problem, method, size, islands=1, seed=7):
     """A search to drive by hand."""
     algorithm, backend = prepared(problem, method), CpuBackend(1)
-    encoding, module = algorithm.encoding, backend.compile(algorithm.program())
+    encoding, module = algorithm.encoding, backend.compile(algorithm.program_for(size))
     layout = algorithm.layout(module, size).with_common(encoding, size)
     population = Population(backend, module, encoding, layout, range(islands), size, seed)
     search = algorithm.search(population, True)

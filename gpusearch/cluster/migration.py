@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpusearch.backends.arrays import DeviceArray
 from gpusearch.cluster.topology import edges
 from gpusearch.cluster.world import World
-from gpusearch.methods.population import MigrationPolicy, Population, arrival_type
+from gpusearch.methods.population import Immigration, MigrationPolicy, Population, arrival_type
 from gpusearch.settings.groups import Migration
 
 
@@ -36,6 +36,7 @@ class Arrivals:
         offsets = np.searchsorted(destination, np.arange(own.start, own.stop + 1))
         self.slots = population.backend.array_of(listed)
         self.offsets = population.backend.array_of(offsets.astype(np.int64))
+        self.most = int(np.diff(offsets).max(initial=0))  # For one island.
 
     def records(self, iteration: int) -> NDArray[np.void]:
         """What became of them. This waits for the device."""
@@ -92,7 +93,7 @@ class Migrator:
         # The mailbox has `count` slots for each own island, then for each foreign source.
         slots = (len(population.islands) + len(route.foreign)) * policy.count
         mailbox = DeviceArray(population.backend, population.member, slots)
-        population.on_islands("emigrate", mailbox, self._rules, iteration)
+        self._emigrate(mailbox, iteration)
         self._exchange(mailbox, route)
         return self._admit(mailbox, route.arrivals, iteration)
 
@@ -159,10 +160,35 @@ class Migrator:
         if not self._direct:
             backend.upload(arriving, received)
 
-    def _admit(self, mailbox: DeviceArray, arrivals: Arrivals, iteration: int) -> Arrivals:
-        self._population.on_islands(
-            "immigrate", mailbox, arrivals.offsets, arrivals.slots, self._rules, iteration
+    def _emigrate(self, mailbox: DeviceArray, iteration: int) -> None:
+        population, sections = self._population, self._population.sections
+        if not (sections and sections.serve_search and self._policy.emigrants == "best"):
+            population.on_islands("emigrate", mailbox, self._rules, iteration)
+            return
+        population.module.repeat(
+            [population.prepared("find_leaders", sections.teams, sections.view)], 1
         )
+        population.on_islands("emigrate_leaders", sections.view, mailbox, self._policy.count)
+
+    def _admit(self, mailbox: DeviceArray, arrivals: Arrivals, iteration: int) -> Arrivals:
+        population, sections = self._population, self._population.sections
+        if not (
+            sections and sections.serve_search and self._policy.replace in ("similar", "worst")
+        ):
+            population.on_islands(
+                "immigrate", mailbox, arrivals.offsets, arrivals.slots, self._rules, iteration
+            )
+            return arrivals
+        immigration = Immigration(
+            mailbox=mailbox, offsets=arrivals.offsets, arrivals=arrivals.slots, policy=self._rules
+        )
+        given = sections.view, immigration
+        launches = [
+            population.prepared("screen_migrant", sections.teams, *given),
+            population.prepared("find_victims", sections.teams, *given),
+            population.prepared("admit_migrant", len(population.islands), *given),
+        ]
+        population.module.repeat(launches, arrivals.most)
         return arrivals
 
 

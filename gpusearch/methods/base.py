@@ -45,6 +45,10 @@ class Algorithm(abc.ABC):
     def program(self) -> Program:
         """The encoding must have been prepared."""
 
+    def program_for(self, population: int | None) -> Program:
+        """The same, with any kernels that only islands of this size need. They keep no state."""
+        return self.program()
+
     @abc.abstractmethod
     def sizes(self, resources: Resources) -> tuple[int, int]:
         """The number of islands, and of members on each."""

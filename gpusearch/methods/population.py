@@ -1,7 +1,7 @@
 """One rank's islands in a backend's memory. Mirrors `kernels/methods/population.cuh`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from gpusearch.backends.arrays import DeviceArray
 from gpusearch.backends.base import Argument, Backend, Launch, Module
 from gpusearch.backends.structs import Description, Record, Struct
 from gpusearch.errors import GpusearchError
+from gpusearch.methods.sections import Sections
 from gpusearch.model.encoding import Encoding, Score
 from gpusearch.settings.groups import Emigrants, Replace
 
@@ -38,6 +39,13 @@ class MigrationPolicy(Struct, cpp="MigrationPolicy"):
     replace: Replace
     upset: float
     only_better: bool
+
+
+class Immigration(Struct, cpp="Immigration"):
+    mailbox: DeviceArray
+    offsets: DeviceArray
+    arrivals: DeviceArray
+    policy: MigrationPolicy
 
 
 def member_type(encoding: Encoding) -> np.dtype[np.void]:
@@ -92,6 +100,7 @@ class Layout:
 
     state: Arrays
     working: Arrays = field(default_factory=dict)  # Not needed to resume.
+    has_sections: bool = False  # Whether the program has kernels for them, if islands are large.
 
     def with_common(self, encoding: Encoding, size: int) -> "Layout":
         member = member_type(encoding)
@@ -100,7 +109,7 @@ class Layout:
             "records": (member, 1),
             "ledgers": (np.int64, 2),
         }
-        return Layout({**common, **self.state}, self.working)
+        return replace(self, state={**common, **self.state})
 
     def island_bytes(self, working: bool = True) -> int:
         arrays = [*self.state.values(), *(self.working.values() if working else ())]
@@ -131,6 +140,9 @@ class Population:
             name: DeviceArray(backend, dtype, count * len(islands))
             for name, (dtype, count) in {**layout.state, **layout.working}.items()
         }
+        self.sections = (
+            Sections(backend, module, len(islands), size) if layout.has_sections else None
+        )
         self.state_names = list(layout.state)
         self._walkers = layout.state["tallies"][1]
         self._seed = seed
@@ -169,8 +181,13 @@ class Population:
     def summarize(self, diversity_sample: int = 0) -> NDArray[np.void]:
         """Does the same, waits for the device, and returns each island's summary."""
         counts = self.arrays["tallies"], self._walkers, self._summaries, diversity_sample
-        summing = self.prepared("summarize", len(self.islands), *counts)
-        self.module.repeat([*self._recording(), summing], 1)
+        launches, sections = self._recording(), self.sections
+        if sections and sections.teams and diversity_sample:
+            given = sections.view, sections.sums
+            launches.append(self.prepared("sum_objectives", sections.teams, *given))
+        sums = (sections.sums, sections.count) if sections else (self._summaries, 1)  # Unread.
+        launches.append(self.prepared("summarize", len(self.islands), *counts, *sums))
+        self.module.repeat(launches, 1)
         return self._summaries.read()
 
     def _recording(self) -> list[Launch]:

@@ -97,7 +97,7 @@ def set_up(
         check_cuda_aware(backend, world, reporter)
     encoding.prepare(backend)
     program = algorithm.program()
-    module = encoding.compile(backend, program)
+    module = encoding.compile(backend, algorithm.program_for(settings.start.population))
     for warning in encoding.warnings(backend, program) if world.rank == 0 else ():
         reporter.warn(warning)
 
@@ -145,7 +145,7 @@ def set_up(
         raise InputError(
             f"the kernels need {working / 2**20:,.0f} MiB to work in, whatever the population, but"
             f" only {free / 2**20:,.0f} MiB are free. Each of a GPU's threads has its own scratch,"
-            " and a copy of any solution that it repairs; each team has a cache and shared arrays"
+            " and room for any solution that it repairs; each team has a cache and shared arrays"
         )
     room = free - working
     teams, room = map(min, zip(*world.all_gather((teams, room)), strict=True))

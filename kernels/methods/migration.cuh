@@ -12,6 +12,11 @@ struct MigrationPolicy {
   Replace replace;
   double upset;
   int64 only_better;
+
+  // The victim's place, unless the migrant must beat it and does not.
+  DEVICE int if_beaten(const Member* members, int victim, const Member& migrant) const {
+    return only_better && members[victim].cost <= migrant.cost ? REJECTED : victim;
+  }
 };
 
 struct Arrival {
@@ -65,6 +70,26 @@ DEVICE int choose_victim(const Team& team, const Member* members, int size,
                                            : tournament(members, size, random, -1, policy.upset);
 }
 
+// Puts a migrant in its place, if it has one, and notes what became of it.
+DEVICE void receive(const Team& team, const Population& population, Arrival& arrival,
+                    const Member& migrant, int place) {
+  Member* members = population.island(team.index);
+  if (place != REJECTED) {
+    team.copy(members[place], migrant);
+    if (migrant.cost < population.records[team.index].cost) {
+      population.set_record(team, migrant, -1);
+    }
+  }
+  team.once([&] {
+    arrival.objective = migrant.score.objective;
+    arrival.accepted = place != REJECTED;
+    if (place != REJECTED) {
+      members[place].arrived = 1;
+      members[place].crowding = UNCROWDED;
+    }
+  });
+}
+
 // Island i takes the arrivals from offsets[i] up to offsets[i + 1], in order.
 KERNEL(immigrate, DistanceMetric, Population population, const Member* mailbox,
        const int64* offsets, Arrival* arrivals, MigrationPolicy policy, int64 iteration) {
@@ -79,23 +104,10 @@ KERNEL(immigrate, DistanceMetric, Population population, const Member* mailbox,
         place = make_room(team, *population.instance, metric, members, size, migrant,
                           population.ledgers[team.index].separation);
       } else {
-        place = choose_victim(team, members, size, policy, random);
-        place = policy.only_better && members[place].cost <= migrant.cost ? REJECTED : place;
+        int victim = choose_victim(team, members, size, policy, random);
+        place = policy.if_beaten(members, victim, migrant);
       }
-      if (place != REJECTED) {
-        team.copy(members[place], migrant);
-        if (migrant.cost < population.records[team.index].cost) {
-          population.set_record(team, migrant, -1);
-        }
-      }
-      team.once([&] {
-        arrivals[i].objective = migrant.score.objective;
-        arrivals[i].accepted = place != REJECTED;
-        if (place != REJECTED) {
-          members[place].arrived = 1;
-          members[place].crowding = UNCROWDED;
-        }
-      });
+      receive(team, population, arrivals[i], migrant, place);
     }
   });
 }

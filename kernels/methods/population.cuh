@@ -134,9 +134,9 @@ KERNEL(record_finds, NoWorkspace, Population population, const Member* all_finds
 }
 
 // A team owns an island, which has `walkers` tallies. With a `sample` of zero, the members'
-// statistics are left out.
+// statistics are left out. An island of several `sections` has the sum of each one's objectives.
 KERNEL(summarize, DistanceMetric, Population population, const Tally* all_tallies, int64 walkers,
-       Summary* summaries, int64 sample) {
+       Summary* summaries, int64 sample, const double* sums, int64 sections) {
   for_each_team<DistanceMetric>(grid, [&](const Team& team, DistanceMetric& metric) {
     int size = population.size;
     const Member* members = population.island(team.index);
@@ -147,7 +147,10 @@ KERNEL(summarize, DistanceMetric, Population population, const Tally* all_tallie
     summary.busy = team.sum(walkers, [&](int i) { return tallies[i].busy; });
     if (sample > 0) {
       auto objective = [&](int i) { return double(members[i].score.objective); };
-      summary.mean = team.sum_doubles(size, objective) / size;
+      auto sum = [&](int number) { return sums[team.index * sections + number]; };
+      summary.mean =
+          (sections > 1 ? team.sum_doubles(sections, sum) : team.sum_doubles(size, objective)) /
+          size;
       summary.diversity = diversity(team, *population.instance, metric, members, size, sample);
     }
     team.once([&] { summaries[team.index] = summary; });

@@ -1,7 +1,7 @@
 """Gene-pool recombination (Mühlenbein & Voigt, in Osman & Kelly, chapter 4)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -21,11 +21,14 @@ from gpusearch.methods.evolutionary.generational import (
 from gpusearch.methods.evolutionary.parameters import SELECTION_HELP, EvolutionaryMethod, Selection
 from gpusearch.methods.population import Arrays, Layout, Population
 from gpusearch.methods.search import Search, Stage
+from gpusearch.methods.sections import SectionsView
 from gpusearch.model.spaces import Bits, Space
 from gpusearch.model.vector.encoding import VectorEncoding
 from gpusearch.settings.options import option, with_defaults
 
 MOST_LOGGED_FREQUENCIES = 4096  # For each island.
+LARGEST_SAMPLE = 2**16  # Members are drawn alike, so the first ones give fair frequencies.
+CHUNK_GROUP = 32  # As in `pooling.cuh`.
 STATISTICS = np.dtype(
     [(name, np.float64) for name in ("selection_differential", "response", "heritability")]
     + [("converged_at", np.int64)]
@@ -37,6 +40,16 @@ class Pools(Struct, cpp="Variation"):
     count: int
     pools: DeviceArray
     counts: DeviceArray
+
+
+class Measurement(Struct, cpp="Measurement"):
+    last_generation: DeviceArray
+    statistics: DeviceArray
+    frequencies: DeviceArray
+    loci: int
+    sample: int
+    counts: DeviceArray
+    sections: SectionsView
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,21 +84,24 @@ class PoolRecombination(Generational):
             headers=[
                 f"methods/evolutionary/{name}.cuh" for name in ("pooling", "breeding_statistics")
             ],
-            structs=[Record("Statistics", STATISTICS)],
+            structs=[Record("Statistics", STATISTICS), Measurement],
         )
 
     def layout(self, module: Module, size: int) -> Layout:
-        layout = super().layout(module, size)
+        layout, space = super().layout(module, size), self.encoding.space
         state: Arrays = {
             "statistics": (STATISTICS, 1),
-            "frequencies": (np.float32, math.prod(_logged_shape(self.encoding.space))),
+            "frequencies": (np.float32, math.prod(_logged_shape(space))),
         }
         working: Arrays = {
             "parents": (np.int32, size),
             "pools": (module.opaque("Pool"), 1),
             "counts": (module.opaque("Counts"), math.ceil(self.parents(size) / CHUNK)),
+            "allele_counts": (np.int32, math.prod(_logged_shape(space))),
         }
-        return Layout({**layout.state, **state}, {**layout.working, **working})
+        return replace(
+            layout, state={**layout.state, **state}, working={**layout.working, **working}
+        )
 
     def search(self, population: Population, logged: bool) -> Search:
         return PoolSearch(population, self, logged)
@@ -104,7 +120,14 @@ class PoolSearch(GenerationalSearch):
         arrays = population.arrays
         self._logged = logged
         self._parents = algorithm.parents(population.size)
-        self._shape = _logged_shape(self.model.space)
+        space = self.model.space
+        self._shape = _logged_shape(space)
+        self._words = len(population.islands) * math.ceil(space.n / 64) * isinstance(space, Bits)
+        self._groups = math.ceil(self._parents / (CHUNK * CHUNK_GROUP))
+        self._has_totals = self.sections.serve_search and self._groups > 1
+        self._totals = DeviceArray(
+            population.backend, np.int32, 64 * self._words * self._has_totals
+        )
         self.variation = Pools(
             parents=arrays["parents"],
             count=self._parents,
@@ -116,13 +139,12 @@ class PoolSearch(GenerationalSearch):
         )
 
     def pooling(self, generations: Generations) -> list[Launch]:
-        population, space = self.population, self.model.space
-        words = len(population.islands) * math.ceil(space.n / 64) if isinstance(space, Bits) else 0
         given = self.evolution, generations, self.variation
-        return [
-            population.prepared("gather_pool", self.chunks(self._parents), *given),
-            Launch("slice_pool", words, (self.variation,)),
-        ]
+        launches = [self.population.prepared("gather_pool", self.chunks(self._parents), *given)]
+        totals = self.variation, self._totals
+        if self._has_totals:
+            launches.append(Launch("total_counts", self._words * self._groups, totals))
+        return [*launches, Launch("slice_pool", self._words, (*totals, self._has_totals))]
 
     def start(self, iteration: int) -> None:
         super().start(iteration)
@@ -133,18 +155,30 @@ class PoolSearch(GenerationalSearch):
         self._measure(has_bred=True)
 
     def _measure(self, has_bred: bool) -> None:
-        if self._logged:
-            arrays = self.population.arrays
-            given = (
-                self.evolution,
-                arrays["children"],
-                self.variation,
-                arrays["statistics"],
-                has_bred,
-            )
-            self.population.on_islands(
-                "measure_breeding", *given, arrays["frequencies"], self._shape[0]
-            )
+        if not self._logged:
+            return
+        population, sections = self.population, self.sections
+        arrays, prepared = population.arrays, population.prepared
+        sample = min(population.size, LARGEST_SAMPLE)
+        measurement = Measurement(
+            last_generation=arrays["children"],
+            statistics=arrays["statistics"],
+            frequencies=arrays["frequencies"],
+            loci=self._shape[0],
+            sample=sample,
+            counts=arrays["allele_counts"],
+            sections=sections.view,
+        )
+        both, launches = (self.variation, measurement), []
+        if has_bred and sections.teams:
+            launches.append(prepared("sum_breeding", sections.teams, *both))
+        # A CPU's threads would spend their time waiting for each other's counters.
+        has_counts = sections.serve_search and population.backend.name == "cuda"
+        if has_counts:
+            launches.append(prepared("count_alleles", self.chunks(sample), measurement))
+        given = self.evolution, *both, has_bred, has_counts
+        launches.append(prepared("measure_breeding", len(population.islands), *given))
+        population.module.repeat(launches, 1)
 
     def statistics(self) -> NDArray[np.void]:
         arrays, values = self.population.arrays, super().statistics()

@@ -22,6 +22,21 @@ struct Generation {
   DEVICE Generation from(int64 first) const {
     return Generation{members + first, ranks + first};
   }
+
+  // A new member's rank is its cost. Selection needs the island's present penalty in it.
+  DEVICE void penalize(const Team& team, Section section, const Fitness& fitness) const {
+    if constexpr (Fitness::penalizes) {
+      section.for_each(team, [&](int i) { ranks[i] = fitness.rank(members[i].score); });
+    }
+  }
+
+  // The best member with the penalty counted, which only an adaptive one needs to know.
+  DEVICE Ranked<Cost> fittest(const Team& team, Section section, const Fitness& fitness) const {
+    if constexpr (Fitness::rule == Constraints::adaptive) {
+      return section.arg_min(team, [&](int i) { return fitness.rank(members[i].score); });
+    }
+    return {0, 0};
+  }
 };
 
 struct Evolution {
@@ -81,14 +96,12 @@ struct Evolution {
       child.describe(instance.score(child.solution), iteration);
       return;
     }
-    Solution repaired = child.solution;
+    bool keeps = stream.uniform() < write_back || KEEPS_REPAIRS;  // Then a GPU needs no stack.
+    [[maybe_unused]] Solution copy;
+    Solution& repaired = keeps ? child.solution : (copy = child.solution);
     instance.repair(repaired);
     child.describe(instance.score(repaired), iteration);
-    if (stream.uniform() < write_back) {
-      child.solution = repaired;
-    } else {
-      child.latent = 1;
-    }
+    child.latent = !keeps;
   }
 
   // The same for a member of a generation, which also lists its rank.
@@ -101,25 +114,27 @@ struct Evolution {
   // For a team that owns an island: readies `own` for selection.
   DEVICE void prepare(const Team& team, const Population& population, Generation own) const {
     Fitness fitness = islands[team.index].fitness;
-    if constexpr (Fitness::penalizes) {
-      team.for_each(population.size,
-                    [&](int i) { own.ranks[i] = fitness.rank(own.members[i].score); });
-    }
+    own.penalize(team, Section::whole(team.index, population.size), fitness);
     selector(population, team.index, own).prepare(team, fitness);
   }
 
   // For a team that owns an island: takes note of the best new member, and of the best by penalty.
-  DEVICE void note_best(const Team& team, const Population& population, Generation own,
-                        const Member& best, Island& island) const {
+  DEVICE void note_best(const Team& team, const Population& population, const Member& best,
+                        const Member& fittest, Island& island) const {
     island.stalled = best.cost < island.best ? 0 : island.stalled + 1;
     island.best = smaller(island.best, best.cost);
     if (best.cost < population.records[team.index].cost) {
       population.set_record(team, best, 0);
     }
-    if constexpr (Fitness::rule == Constraints::adaptive) {
-      auto rank = [&](int i) { return island.fitness.rank(own.members[i].score); };
-      island.fitness.observe(own.members[team.arg_min(population.size, rank).index].score, penalty);
-    }
+    island.fitness.observe(fittest.score, penalty);
+  }
+
+  // The same, where the team is to look for the latter.
+  DEVICE void note_best(const Team& team, const Population& population, Generation own,
+                        const Member& best, Island& island) const {
+    Section all = Section::whole(team.index, population.size);
+    note_best(team, population, best, own.members[own.fittest(team, all, island.fitness).index],
+              island);
   }
 };
 

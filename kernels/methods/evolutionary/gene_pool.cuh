@@ -21,6 +21,10 @@ struct Pool {
 // `by_shift[s]`.
 struct Counts {
   uint64 by_shift[8][WORDS];
+
+  DEVICE int ones(int k, int bit) const {
+    return by_shift[bit % 8][k] >> bit / 8 * 8 & 0xff;
+  }
 };
 #else
 struct Pool {

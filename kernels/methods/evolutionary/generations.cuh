@@ -1,6 +1,7 @@
 // Generational evolution, under the part `variation`. A generation is a few launches: islands
 // choose parents, all members are bred and scored grid-wide, and islands take stock. Two buffers
-// take turns, so that the host can repeat the sequence without copying.
+// take turns, so that the host can repeat the sequence without copying. Islands with sections
+// make further launches, from `section_generations.cuh`.
 #pragma once
 #include "methods/evolutionary/evolution.cuh"
 #include "part/variation"
@@ -99,50 +100,42 @@ KERNEL(score_children, NoWorkspace, Population population, Evolution evolution,
   });
 }
 
-// A team owns an island. A child that is like an earlier one is mutated until it is new, or until
-// the island seems to hold every solution nearby. `tables` has two slots for each member.
-KERNEL(reject_duplicates, NoWorkspace, Population population, Generations generations,
-       int* tables) {
-  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
-    int size = population.size;
-    Member* children = generations.children(grid).members + team.index * population.size;
-    int* table = tables + 2 * team.index * population.size;
-    Stream stream =
-        population.island_random(team.index, generations.iteration(grid), Purpose::select).stream();
-    team.for_each(2 * size, [&](int slot) { table[slot] = -1; });
-    for (int i = 0; i < size; ++i) {
-      Solution& child = children[i].solution;
-      for (int tries = 0; tries < MOST_TRIES; ++tries) {
-        int slot = mix(fingerprint(team, child)) % (2 * size);
-        while (table[slot] >= 0 && !are_alike(child, children[table[slot]].solution)) {
-          slot = (slot + 1) % (2 * size);
-        }
-        if (table[slot] < 0) {
-          team.once([&] { table[slot] = i; });
-          break;
-        }
-        Stream own{stream.word()};
-        team.once(
-            [&] { population.instance->mutate_at<Kind::MUTATION>(child, own.below(GENES), own); });
-      }
-    }
-  });
-}
+// How some of an island's children turned out.
+struct Outcome {
+  Ranked<Cost> best;
+  Ranked<Cost> fittest;
+  int64 differ;  // Whether any is unlike the island's first.
+
+  DEVICE static Outcome of(const Team& team, Generation own, Section section, Fitness fitness) {
+    auto differs = [&](int i) {
+      return !are_alike(own.members[section.first + i].solution, own.members[0].solution);
+    };
+    return Outcome{section.arg_min(team, [&](int i) { return own.ranks[i]; }),
+                   own.fittest(team, section, fitness),
+                   team.find_first(section.count, differs) < section.count};
+  }
+
+  DEVICE Outcome with(const Outcome& other) const {
+    return Outcome{smaller(best, other.best), smaller(fittest, other.fittest),
+                   differ | other.differ};
+  }
+};
 
 // A team owns an island. It restarts when it has stalled, or when its members are all alike and
 // nothing mutates them.
-KERNEL(conclude, NoWorkspace, Population population, Evolution evolution, Generations generations) {
+KERNEL(conclude, NoWorkspace, Population population, Evolution evolution, Generations generations,
+       Sections sections) {
   for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
     int size = population.size;
     Generation own = generations.children(grid).from(team.index * population.size);
     Island island = evolution.islands[team.index];
     island.best = island.restarts ? LARGEST_INT64 : island.best;
-    int best = team.arg_min(size, [&](int i) { return own.ranks[i]; }).index;
-    evolution.note_best(team, population, own, own.members[best], island);
-    auto differs = [&](int i) {
-      return !are_alike(own.members[i].solution, own.members[0].solution);
-    };
-    bool has_converged = team.find_first(size, differs) == size;
+    Outcome outcome = sections.count > 1 ? sections.merged<Outcome>(team, team.index)
+                                         : Outcome::of(team, own, Section::whole(team.index, size),
+                                                       island.fitness);
+    evolution.note_best(team, population, own.members[outcome.best.index],
+                        own.members[outcome.fittest.index], island);
+    bool has_converged = !outcome.differ;
     if (has_converged && island.converged_at == 0) {
       island.converged_at = generations.iteration(grid);
     }

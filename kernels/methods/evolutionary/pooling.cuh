@@ -1,5 +1,6 @@
 // Fills a gene pool from an island's selected parents, before its children are bred.
 #pragma once
+#include "core/atomics.cuh"
 #include "methods/evolutionary/gene_pool.cuh"
 #include "methods/evolutionary/generations.cuh"
 
@@ -40,6 +41,30 @@ KERNEL(gather_pool, NoWorkspace, Population population, Evolution evolution,
   });
 }
 
+// The most chunks whose counts one team adds up.
+constexpr int CHUNK_GROUP = 32;
+
+// For islands with more: a team owns one word of a group of chunks, with a lane for each locus.
+// `totals` has 64 for each word of each island.
+KERNEL(total_counts, NoWorkspace, Variation variation, int* totals) {
+#if IS_BITS
+  for_each_team<NoWorkspace>(grid, [&](const Team& team, NoWorkspace&) {
+    int chunks = (variation.count + CHUNK - 1) / CHUNK;
+    int groups = (chunks + CHUNK_GROUP - 1) / CHUNK_GROUP;
+    int word = team.index / groups;  // Among those of all islands.
+    int first = team.index % groups * CHUNK_GROUP;
+    const Counts* counts = variation.counts + int64(word / WORDS) * chunks;
+    team.for_each(64, [&](int bit) {
+      int ones = 0;
+      for (int chunk = first; chunk < smaller(first + CHUNK_GROUP, chunks); ++chunk) {
+        ones += counts[chunk].ones(word % WORDS, bit);
+      }
+      atomic_add(totals[64LL * word + bit], ones);
+    });
+  });
+#endif
+}
+
 // Each locus's frequency in 24 bits, and then its two flags, a byte at a time.
 struct alignas(8) Thresholds {
   struct EightLoci {
@@ -48,7 +73,8 @@ struct alignas(8) Thresholds {
 };
 
 // A team owns one word of an island's pool: first a lane for each locus, then one for each plane.
-KERNEL(slice_pool, Thresholds, Variation variation) {
+// It leaves any totals at zero for the next generation.
+KERNEL(slice_pool, Thresholds, Variation variation, int* totals, int64 has_totals) {
 #if IS_BITS
   for_each_team<Thresholds>(grid, [&](const Team& team, Thresholds& thresholds) {
     int chunks = (variation.count + CHUNK - 1) / CHUNK;
@@ -57,8 +83,14 @@ KERNEL(slice_pool, Thresholds, Variation variation) {
     Pool& pool = variation.pools[team.index / WORDS];
     team.for_each(64, [&](int bit) {
       int64 ones = 0;
-      for (int chunk = 0; chunk < chunks; ++chunk) {
-        ones += counts[chunk].by_shift[bit % 8][k] >> bit / 8 * 8 & 0xff;
+      if (has_totals) {
+        int& total = totals[64LL * team.index + bit];
+        ones = total;
+        total = 0;
+      } else {
+        for (int chunk = 0; chunk < chunks; ++chunk) {
+          ones += counts[chunk].ones(k, bit);
+        }
       }
       uint32 share = uint32(double(ones << PLANES) / double(variation.count));
       uint32 is_undecided = share % (1 << PLANES) != 0;
