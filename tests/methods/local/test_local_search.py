@@ -175,7 +175,7 @@ def test_a_rule_of_ones_own():
     )
     assert result.objective == examples.cut_values(examples.all_bits(16)).max()
     assert result.evaluations == 8 * 4001
-    with pytest.raises(gs.InputError, match=r"line 2 of step: .*mvoes"):
+    with pytest.raises(gs.InputError, match=r"search\.py, line \d+, in step: .*mvoes"):
         gs.solve(CUT, gs.Rule(step="\nreturn random(mvoes);"))
 
 
