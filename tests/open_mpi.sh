@@ -9,5 +9,6 @@ packages='import sysconfig; print(sysconfig.get_path("purelib"))'
 micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge "openmpi=5"
 python -m venv --without-pip "$1"
 python -m pip --python "$1/bin/python" install --no-deps --no-compile mpi4py
-python -c 'import sys; print(f"import site; site.addsitedir({sys.argv[1]!r})")' \
-  "$(python -c "$packages")" >"$("$1/bin/python" -c "$packages")/active.pth"
+active=$(python -c "$packages") own=$("$1/bin/python" -c "$packages")
+python -c 'import sys; print(f"import site; site.addsitedir({sys.argv[1]!r})")' "$active" >"$own/active.pth"
+ln --symbolic "$active/nvidia" "$own/nvidia" # CuPy looks for NVRTC only in an environment's own folder.

@@ -116,7 +116,7 @@ def test_cupys_own_kernels_agree_with_numpy(emulate):
     ("right", "wrong", "cause"),
     [
         (r"(i \+= lanes\) \{\s+body\(i\);\s+\})\s+barrier\(\);", r"\1", "a race"),
-        (r"workspace = shared_memory \+ first", r"\g<0> + 64", "of shared memory is outside"),
+        (r"workspace = shared_memory \+ first", r"\g<0> + 8192", "of shared memory is outside"),
     ],
     ids=["no barrier", "wrong place"],
 )

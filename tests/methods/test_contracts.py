@@ -60,7 +60,7 @@ def test_each_header_includes_what_it_needs():
     """It compiles alone, given the defines and parts of some program that has it."""
     left = {str(path.relative_to(KERNELS)) for path in KERNELS.rglob("*.cuh")} - ALONE_OR_INNER
     for case in SMALL:
-        program = prepared(case.problem, case.method).program()
+        program = prepared(case.problem, case.method).program_for(10**6)
         for header in left & set(re.findall(r'#line 1 "(.*)"', program.source())):
             alone = dataclasses.replace(program, headers=(header,), structs=())
             if not all_errors(alone.source()):
