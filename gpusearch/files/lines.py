@@ -1,6 +1,8 @@
 """Reads benchmark layouts: numbers among titles, captions and comments."""
 
 import io
+import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +19,12 @@ class Line:
     number: int
     text: str
     words: list[str]  # Without separators or a comment.
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its words are all short and of digits, as in most of any large file."""
+        digits = "".join(self.words)
+        return digits.isascii() and digits.isdigit() and max(map(len, self.words)) < 16
 
     @property
     def is_prose(self) -> bool:
@@ -40,6 +48,12 @@ class LineReader:
         """Whether a line follows the upcoming one."""
         return self._beyond is not None
 
+    def lengths_ahead(self, most: int) -> list[int]:
+        """The words on each of the next lines that are not comments. The cursor stays."""
+        first = self.upcoming.number if self.upcoming else math.inf
+        ahead = (line for line in _lines(self.text) if line.number >= first and line.words)
+        return [len(line.words) for line in itertools.islice(ahead, most)]
+
     def next_line(self) -> Line | None:
         line = self.upcoming
         if line is not None:
@@ -58,6 +72,8 @@ class LineReader:
     def next_row(self, what: str) -> list[int] | None:
         """The whole numbers of the next line that is not a comment."""
         while (line := self.next_line()) is not None:
+            if line.is_plain:
+                return list(map(int, line.words))
             if line.words:
                 return [self.text.whole_number(word, line.number, what) for word in line.words]
         return None

@@ -3,6 +3,7 @@
 import heapq
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusearch.problems.jobshop.shop import Shop
 
@@ -16,11 +17,22 @@ def lower_bound(shop: Shop) -> int:
     elapsed = np.concatenate([[0], np.cumsum(shop.duration)])
     heads = elapsed[:-1] - elapsed[shop.offsets[shop.job]]
     tails = elapsed[shop.offsets[shop.job + 1]] - elapsed[1:]
-    queues: list[list[tuple[int, int, int]]] = [[] for _ in shop.machine_names]
-    columns = (column.tolist() for column in (shop.machine, heads, shop.duration, tails))
-    for machine, head, duration, tail in zip(*columns, strict=True):
-        queues[machine].append((head, duration, tail))
-    return max(map(preemptive_makespan, queues))
+    order = np.argsort(shop.machine, kind="stable")
+    triples = np.stack([heads, shop.duration, tails], axis=1)[order]
+    queues = np.split(triples, np.cumsum(np.bincount(shop.machine))[:-1])
+    best = 0
+    for queue in sorted(queues, key=_ceiling, reverse=True):
+        if _ceiling(queue) <= best:
+            break
+        best = max(best, preemptive_makespan(list(map(tuple, queue.tolist()))))
+    return best
+
+
+def _ceiling(queue: NDArray[np.int64]) -> int:
+    """The makespan if a machine took its operations by their heads, which Jackson's rule beats."""
+    heads, durations, tails = queue[np.argsort(queue[:, 0])].T
+    worked = np.cumsum(durations)
+    return int(np.max(np.maximum.accumulate(heads - worked + durations) + worked + tails))
 
 
 def preemptive_makespan(operations: list[tuple[int, int, int]]) -> int:

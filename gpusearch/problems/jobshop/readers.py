@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpusearch.errors import InputError
 from gpusearch.files.lines import LineReader
@@ -14,17 +14,19 @@ from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.jobshop.shop import OperationError, check_size
 
 END_OF_JOB = [-1, -1]
+FEWEST_LENGTHS = 5  # Wrapping and a cut together give lines of only three.
 UNEVEN_HINT = "if jobs differ in length, end each line with -1 -1"
 
 
-@dataclass(frozen=True)
-class Operation:
-    line: int
-    machine: Name
-    duration: int
+class Job(NamedTuple):
+    """Each list has an entry for each operation."""
+
+    lines: list[int]
+    machines: Sequence[Name]
+    durations: list[int]
 
 
-Jobs = list[list[Operation]]
+Jobs = list[Job]
 
 
 def read_shops(text: Text) -> list[JobShop]:
@@ -54,23 +56,22 @@ def read_shops(text: Text) -> list[JobShop]:
 
 
 def _build(text: Text, name: str, jobs: Jobs, job_names: Sequence[Name] | None = None) -> JobShop:
-    routings = [[(step.machine, step.duration) for step in job] for job in jobs]
+    routings = (list(zip(job.machines, job.durations, strict=True)) for job in jobs)
     try:
         return JobShop(routings, name=name, job_names=job_names)
     except OperationError as error:
-        raise text.error(jobs[error.job][error.step].line, error.cause) from None
+        raise text.error(jobs[error.job].lines[error.step], error.cause) from None
 
 
 def _read_table(table: Table) -> JobShop:
     text = table.text
     rows = tables.rows_by_job(table)
     jobs = [
-        [
-            Operation(
-                line, cells["machine"], text.whole_number(cells["duration"], line, "the time")
-            )
-            for line, cells in job
-        ]
+        Job(
+            [line for line, _ in job],
+            [cells["machine"] for _, cells in job],
+            [text.whole_number(cells["duration"], line, "the time") for line, cells in job],
+        )
         for job in rows.values()
     ]
     problem = _build(text, text.path.stem, jobs, list(rows))
@@ -94,14 +95,15 @@ def _read_instance(numbers: LineReader, prose: list[str]) -> tuple[str | None, J
     jobs, machines = header[:2]
     captions = [caption.lower() for caption in _skip_captions(numbers)]
     uneven = numbers.upcoming is not None and numbers.upcoming.words[-2:] == ["-1", "-1"]
+    unmarked = not uneven and _is_a_job_a_line(numbers, jobs, machines)
     try:
-        check_size(min(jobs, 1) if uneven else jobs, machines)
+        check_size(min(jobs, 1) if uneven or unmarked else jobs, machines)
     except InputError as error:
         raise numbers.text.error(line, str(error)) from None
     if len(header) > 2 or "times" in captions:
         return taillard.name_of(header[:4]), _read_matrices(numbers, jobs, machines)
     names = re.findall(r"(?im)^\W*instance\s+(\w+)\W*$", "\n".join(prose))
-    read = _read_uneven_pairs if uneven else _read_pairs
+    read = _read_uneven_pairs if uneven else _read_unmarked_pairs if unmarked else _read_pairs
     return names[-1] if names else None, read(numbers, jobs, machines)
 
 
@@ -112,6 +114,25 @@ def _skip_captions(numbers: LineReader) -> list[str]:
         captions += numbers.upcoming.words
         numbers.next_line()
     return captions
+
+
+def _is_a_job_a_line(numbers: LineReader, jobs: int, machines: int) -> bool:
+    """Whether the rest is plainly jobs of many lengths, and not a wrapped or damaged full shop."""
+    first = numbers.upcoming
+    if first is None or len(first.words) == 2 * machines:
+        return False
+    lengths = numbers.lengths_ahead(jobs + 1)
+    is_whole = len(lengths) == jobs and all(length % 2 == 0 for length in lengths)
+    is_varied = len(set(lengths)) >= FEWEST_LENGTHS and 2 * lengths.count(2 * machines) < jobs
+    return is_whole and is_varied and sum(lengths) != 2 * jobs * machines
+
+
+def _read_unmarked_pairs(numbers: LineReader, jobs: int, machines: int) -> Jobs:
+    result = []
+    for job in range(jobs):
+        values = numbers.next_row(f"in job {job + 1},") or []
+        result.append(_pairs(numbers.text, values, [numbers.last_line] * len(values), machines))
+    return result
 
 
 def _read_pairs(numbers: LineReader, jobs: int, machines: int) -> Jobs:
@@ -146,9 +167,9 @@ def _read_uneven_pairs(numbers: LineReader, jobs: int, machines: int) -> Jobs:
     return result
 
 
-def _pairs(text: Text, values: list[int], lines: list[int], machines: int) -> list[Operation]:
+def _pairs(text: Text, values: list[int], lines: list[int], machines: int) -> Job:
     _check_machines(text, values[::2], lines[::2], range(machines))
-    return list(map(Operation, lines[1::2], values[::2], values[1::2]))
+    return Job(lines[1::2], values[::2], values[1::2])
 
 
 def _read_matrices(numbers: LineReader, jobs: int, machines: int) -> Jobs:
@@ -157,8 +178,8 @@ def _read_matrices(numbers: LineReader, jobs: int, machines: int) -> Jobs:
     _skip_captions(numbers)
     routes, route_lines = numbers.take(jobs * machines, "the machines")
     _check_machines(numbers.text, routes, route_lines, range(1, machines + 1))
-    operations = list(map(Operation, time_lines, (machine - 1 for machine in routes), times))
-    return [operations[first : first + machines] for first in range(0, len(operations), machines)]
+    parts = (slice(first, first + machines) for first in range(0, len(times), machines))
+    return [Job(time_lines[own], [m - 1 for m in routes[own]], times[own]) for own in parts]
 
 
 def _check_machines(text: Text, values: list[int], lines: list[int], allowed: range) -> None:

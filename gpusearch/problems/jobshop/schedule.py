@@ -41,6 +41,9 @@ def _flatten(shop: Shop, solution: Any) -> NDArray[np.int64]:
     for name, length, times in zip(shop.job_names, lengths, solution, strict=True):
         if not _is_list(times) or len(times) != length:
             raise InputError(f"job {name!r} must have {length} start times, not {brief(times)}")
+        if set(map(type, times)) == {int} and 0 <= min(times) <= max(times) <= MOST_TOTAL_TIME:
+            starts.extend(times)
+            continue
         for time in times:
             start = as_whole(time)
             if start is None or abs(start) > 2 * MOST_TOTAL_TIME:
@@ -79,40 +82,42 @@ def _schedule(shop: Shop, order: NDArray[Any]) -> tuple[NDArray[np.int64], list[
         np.diff(shop.machine[order]) < 0
     ):
         raise InputError("the machine order does not list every operation, machine by machine")
-    successors: list[list[int]] = [[] for _ in range(count)]
-    waiting = [0] * count
-    for first, second in _arcs(shop, order):
-        successors[first].append(second)
-        waiting[second] += 1
-    starts, durations = [0] * count, shop.duration.tolist()
-    ready = [operation for operation in range(count) if not waiting[operation]]
+    # The number `count` stands for no successor, and waits for ever.
+    successors = np.full((2, count), count)
+    for own, (first, second) in zip(successors, _arcs(shop, order), strict=True):
+        own[first] = second
+    waiting = np.bincount(successors.ravel(), minlength=count + 1) + (np.arange(count + 1) == count)
+    ready = np.flatnonzero(waiting == 0).tolist()
+    (in_job, on_machine), left = successors.tolist(), waiting.tolist()
+    starts, durations = [0] * (count + 1), shop.duration.tolist()
     for operation in ready:
-        for successor in successors[operation]:
-            starts[successor] = max(starts[successor], starts[operation] + durations[operation])
-            waiting[successor] -= 1
-            if not waiting[successor]:
+        end = starts[operation] + durations[operation]
+        for successor in in_job[operation], on_machine[operation]:
+            if starts[successor] < end:
+                starts[successor] = end
+            left[successor] -= 1
+            if not left[successor]:
                 ready.append(successor)
     if len(ready) < count:
         raise InfeasibleError("the machine order has a cycle")
-    return np.array(starts, np.int64), ready
+    return np.array(starts[:count], np.int64), ready
 
 
 def critical_path(shop: Shop, starts: NDArray[np.int64]) -> list[int]:
     """A chain of operations without a pause, ending at the makespan, in running order."""
     ends = starts + shop.duration
-    arcs = _arcs(shop, machine_order(shop, starts))
-    held_up_by = {second: first for first, second in arcs if ends[first] == starts[second]}
+    held_up_by: dict[int, int] = {}
+    for first, second in _arcs(shop, machine_order(shop, starts)):
+        is_tight = ends[first] == starts[second]
+        held_up_by.update(zip(second[is_tight].tolist(), first[is_tight].tolist(), strict=True))
     path = [int(np.argmax(ends))]
     while path[-1] in held_up_by:
         path.append(held_up_by[path[-1]])
     return path[::-1]
 
 
-def _arcs(shop: Shop, order: NDArray[Any]) -> list[list[int]]:
-    """Pairs of neighbours within a job, and then on a machine."""
+def _arcs(shop: Shop, order: NDArray[Any]) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+    """The earlier and the later of all neighbours within a job, and then of those on a machine."""
     later = np.flatnonzero(shop.step > 0)
     same_machine = np.diff(shop.machine[order]) == 0
-    first = np.concatenate([later - 1, order[:-1][same_machine]])
-    second = np.concatenate([later, order[1:][same_machine]])
-    arcs: list[list[int]] = np.stack([first, second], axis=1).tolist()
-    return arcs
+    return [(later - 1, later), (order[:-1][same_machine], order[1:][same_machine])]

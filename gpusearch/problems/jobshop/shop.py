@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from gpusearch.errors import InputError, brief
 from gpusearch.model.names import Name, as_name, as_whole, checked_names
 
-MOST_OPERATIONS = 100_000
+MOST_OPERATIONS = 1_000_000
 MOST_MACHINES = 2_000
 MOST_ON_ONE_MACHINE = 5_000
 MOST_TOTAL_TIME = 10**18
@@ -77,12 +78,11 @@ class Shop:
 
 
 def build_shop(jobs: Iterable[Routing], job_names: Sequence[Name] | None = None) -> Shop:
-    operations = _checked_operations(jobs)
-    job, machines, duration = zip(*operations, strict=True)
+    job, machines, duration = _checked_columns(jobs)
     names = list(checked_names(job_names, job[-1] + 1, "job_names"))
     machine_names = sorted(set(machines), key=_natural_order)
     number = {name: position for position, name in enumerate(machine_names)}
-    machine = [number[name] for name in machines]
+    machine = list(map(number.__getitem__, machines))
     columns = [np.array(column, np.int64) for column in (job, machine, duration)]
     return Shop(columns[0], columns[1], columns[2], names, machine_names)
 
@@ -103,31 +103,44 @@ def check_size(jobs: int, machines: int) -> None:
         )
 
 
-def _checked_operations(jobs: Iterable[Routing]) -> list[tuple[int, Name, int]]:
+def _checked_columns(jobs: Iterable[Routing]) -> tuple[list[int], list[Name], list[int]]:
+    """Each operation's job, machine and time."""
     if isinstance(jobs, str) or not isinstance(jobs, Iterable):
         raise InputError("jobs must be a list with a list of (machine, time) pairs for each job")
-    operations: list[tuple[int, Name, int]] = []
+    owners: list[int] = []
+    machines: list[Name] = []
+    durations: list[int] = []
     loads: dict[Name, int] = {}
     total = 0
     for job, routing in enumerate(jobs):
-        before = len(operations)
+        before = len(owners)
         for step, pair in enumerate(routing if isinstance(routing, Iterable) else [routing]):
             try:
                 machine, duration = _checked_pair(pair)
-                loads[machine] = loads.get(machine, 0) + 1
+                load = loads[machine] = loads.get(machine, 0) + 1
                 total += duration
-                _check_limits(len(operations) + 1, len(loads), loads[machine], total)
+                _check_limits(before + step + 1, len(loads), load, total)
             except InputError as error:
                 raise OperationError(job, step, str(error)) from None
-            operations.append((job, machine, duration))
-        if len(operations) == before:
+            owners.append(job)
+            machines.append(machine)
+            durations.append(duration)
+        if len(owners) == before:
             raise OperationError(job, 0, "the job has no operations")
-    if not operations:
+    if not owners:
         raise InputError("the shop has no jobs")
-    return operations
+    return owners, machines, durations
 
 
-def _checked_pair(pair: object) -> tuple[Name, int]:
+def _checked_pair(pair: Any) -> tuple[Name, int]:
+    if type(pair) is tuple and len(pair) == 2:
+        machine, duration = pair
+        if (
+            type(machine) is type(duration) is int
+            and 0 <= machine < MOST_MACHINES
+            and duration >= 0
+        ):
+            return pair
     parts = list(itertools.islice(pair, 3)) if isinstance(pair, Iterable) else []
     if len(parts) != 2:
         raise InputError(f"expected a (machine, time) pair, not {brief(pair)}")
@@ -142,14 +155,17 @@ def _checked_pair(pair: object) -> tuple[Name, int]:
 
 
 def _check_limits(operations: int, machines: int, load: int, total: int) -> None:
-    for value, limit, what in (
-        (operations, MOST_OPERATIONS, "operations"),
-        (machines, MOST_MACHINES, "machines"),
-        (load, MOST_ON_ONE_MACHINE, "operations on one machine"),
-        (total, MOST_TOTAL_TIME, "for the sum of all times"),
-    ):
-        if value > limit:
-            raise InputError(f"the shop is over the limit of {limit:,} {what}")
+    if operations > MOST_OPERATIONS:
+        limit = f"{MOST_OPERATIONS:,} operations"
+    elif machines > MOST_MACHINES:
+        limit = f"{MOST_MACHINES:,} machines"
+    elif load > MOST_ON_ONE_MACHINE:
+        limit = f"{MOST_ON_ONE_MACHINE:,} operations on one machine"
+    elif total > MOST_TOTAL_TIME:
+        limit = f"{MOST_TOTAL_TIME:,} for the sum of all times"
+    else:
+        return
+    raise InputError(f"the shop is over the limit of {limit}")
 
 
 def _natural_order(name: Name) -> tuple[list[tuple[int, str]], str]:

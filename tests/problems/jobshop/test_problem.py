@@ -128,7 +128,7 @@ def test_a_wrong_schedule_is_named(solution, cause):
         ([[(0, 10**18), (0, 1)]], "sum of all times"),
         ([[(0, 1)]] * 5001, "on one machine"),
         ([[(machine, 1) for machine in range(2001)]], "2,000 machines"),
-        (itertools.repeat([(machine, 1) for machine in range(100)]), "100,000 operations"),
+        (itertools.repeat([(machine, 1) for machine in range(1000)]), "1,000,000 operations"),
     ],
 )
 def test_bad_jobs_are_named(jobs, cause):

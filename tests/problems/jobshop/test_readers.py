@@ -18,6 +18,10 @@ NAMED = [[("Säge", 3), ("Mill 2", 2)], [("Mill 2", 14)]]
 LAYOUTS = {
     "or-library": ("2 3\n0 3 1 2 2 12\n2 0 0 4 1 5\n", JOBS),
     "wrapped": ("2 3\n0 3 1 2\n2 12\n2 0 0 4\n1 5\n", JOBS),
+    "unmarked": (
+        "5 9\n" + "".join("0 1 " * (k + 1) + "\n" for k in range(5)),
+        [[(0, 1)] * (k + 1) for k in range(5)],
+    ),
     "uneven": ("2 3\n0 3 0 2 -1 -1\n2 7 -1 -1\n", [[(0, 3), (0, 2)], [(2, 7)]]),
     "taillard": ("Nb of jobs\n2 3 1 1 0 0\nTimes\n3 2 12\n0 4 5\nMachines\n1 2 3\n3 1 2\n", JOBS),
     "table": ('job,machine,duration\nA,Säge,3\nB,"Mill 2",14\nA,"Mill 2",2\n', NAMED),
@@ -100,6 +104,8 @@ def test_spellings_of_a_number(word):
         ("2 2\n0 1 1 1\n", 2, "ends after 0 of the 4 numbers of job 2"),
         ("2 2\n0 1\n0 1 1 1\n", 2, "job 1 does not have 2"),
         ("2 2\n0 1 1 1 0 1\n0 1\n", 2, "surplus data.*-1 -1"),
+        ("6 9\n" + "".join("0 1 " * (k + 1) + "\n" for k in range(5)), 2, "does not have 9"),
+        ("4 3\n" + "0 1 1 1\n2 1\n" * 2, 5, "ends after 0 of the 6 numbers of job 3"),
         ("1 2\n0 1 1 1\n0 1 1 1\n", 3, "surplus data"),
         ("1 2\n0 1 1 1\n# more\n0 1 1 1\n", 4, "surplus data"),
         ("1 2\n0 1 1 1\n7\n", 3, "surplus data"),
