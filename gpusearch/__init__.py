@@ -20,6 +20,7 @@ from gpusearch.model.user_problem import Problem
 from gpusearch.problems.flowshop.problem import FlowShop
 from gpusearch.problems.jobshop.problem import JobShop
 from gpusearch.problems.jobshop.sgmpcs import SGMPCS, Prove
+from gpusearch.problems.jobshop.windows import Windows
 from gpusearch.problems.knapsack.core import Core
 from gpusearch.problems.knapsack.critical_event import CriticalEvent
 from gpusearch.problems.knapsack.problem import Knapsack
@@ -83,6 +84,7 @@ __all__ = [
     "Tardiness",
     "Thesen",
     "Wedelin",
+    "Windows",
     "__version__",
     "analysis",
     "difficulty",

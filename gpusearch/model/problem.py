@@ -128,6 +128,10 @@ class BaseProblem(abc.ABC):
         """As `evaluate` finds them. A problem that needs a compiler for that uses `backend`."""
         return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
 
+    def _method_for_size(self) -> str:
+        """The default, for a problem whose large instances need another."""
+        return self._default_method
+
     def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:
         """The true score of a search's result."""
         score = self._scores(genotype[None], backend)[0]

@@ -19,7 +19,7 @@ from gpusearch.model.user_problem import Problem
 from gpusearch.result import PICTURE_SUFFIXES, SOLUTION_SUFFIXES, Result, reaches
 from gpusearch.run.driver import Context, Outcome, Plan, execute
 from gpusearch.run.proving import prepare_proof
-from gpusearch.run.settings import Settings, read_settings
+from gpusearch.run.settings import Settings, default_method, read_settings
 from gpusearch.run.setup import check_migration, resolve
 from gpusearch.run.solutions import start_genotypes, start_rule
 from gpusearch.settings.config import Config
@@ -45,7 +45,7 @@ def joined(
 def start_run(problem: BaseProblem, config: Config, context: Context) -> Outcome:
     files = config.group(Files)
     with config.blame(), contextlib.ExitStack() as stack:
-        given = read_settings(config, problem._default_method)
+        given = read_settings(config, default_method(problem, config))
         settings = resolve(problem, given)
         run = prepare_proof(problem, given) if config.group(Aim).prove else execute
         rule = start_rule(problem, config.get("start"))
@@ -70,7 +70,7 @@ def check_run(problem: BaseProblem, config: Config, ranks: int) -> Settings:
     """Finds all mistakes that do not depend on the hardware, for a run that is made later."""
     with config.blame():
         config.group(Machine)
-        given = read_settings(config, problem._default_method)
+        given = read_settings(config, default_method(problem, config))
         settings = resolve(problem, given)
         if config.group(Aim).prove:
             prepare_proof(problem, given)

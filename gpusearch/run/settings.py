@@ -6,6 +6,7 @@ from typing import Any
 
 from gpusearch.errors import InputError, unknown
 from gpusearch.methods.base import Method
+from gpusearch.model.problem import BaseProblem
 from gpusearch.registry import METHODS, find_method
 from gpusearch.settings.config import Config
 from gpusearch.settings.groups import (
@@ -44,6 +45,14 @@ class Settings:
         for part in (self.method, self.start, self.budget):
             mapping |= dataclasses.asdict(part)
         return mapping | {name: dataclasses.asdict(getattr(self, name)) for name in SECTIONS}
+
+
+def default_method(problem: BaseProblem, config: Config) -> str:
+    """The best for the instance's size, unless the settings ask for what only the usual one has."""
+    usual, suited = problem._default_method, problem._method_for_size()
+    lacking = set(option_names(type(find_method(usual))))
+    lacking -= set(option_names(type(find_method(suited))))
+    return usual if config.given([*lacking, "migration.count"]) or config.get("prove") else suited
 
 
 def read_settings(config: Config, default_method: str) -> Settings:

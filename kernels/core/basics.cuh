@@ -72,6 +72,15 @@ DEVICE int lowest_one(uint64 word) {
   return count_ones((word - 1) & ~word);
 }
 
+// Within a positive number.
+DEVICE uint32 highest_power_of_two(int number) {
+#ifdef BUILD_CUDA
+  return 1u << (31 - __clz(number));
+#else
+  return 1u << (31 - __builtin_clz(number));
+#endif
+}
+
 // True for exactly one of all the threads that try a flag that is still zero.
 DEVICE bool claim(uint64* flag) {
 #ifdef BUILD_CUDA

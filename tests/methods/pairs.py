@@ -14,6 +14,7 @@ from tests.support import THOROUGH
 # The problem, the method, and the tests in which they run on the cpu backend and on a GPU.
 PAIRS = [
     ("jobshop", "memetic", "quick", "quick"),
+    ("jobshop", "windows", "quick", "quick"),
     ("jobshop", "tabu", "slow", None),
     ("jobshop", "taillard", "quick", "slow"),
     ("jobshop", "ga", "slow", None),

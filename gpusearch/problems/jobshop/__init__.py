@@ -15,6 +15,7 @@ from gpusearch.problems.jobshop.sgmpcs import (
     Prove,
     search_before_proof,
 )
+from gpusearch.problems.jobshop.windows import Windows
 
 KINDS = [
     FileKind(
@@ -33,6 +34,9 @@ KINDS = [
             generator.ShopRecipe(jobs=140, machines=100),
         ),
         methods={
+            "windows": Listing(
+                Windows(), "for large job shops: dispatching, then tabu search on windows of time"
+            ),
             "taillard": Listing(
                 TAILLARD, "tabu, preset as Taillard's job-shop search in Watson, Whitley & Howe"
             ),
@@ -48,6 +52,11 @@ KINDS = [
         },
         variants={"anneal": BlockAnneal, "ils": LargeSteps},
         proof=Proof(Prove(), "a job shop", search_before_proof),
-        benchmarks=(Benchmark("ta21"), Benchmark("ta21", "tabu"), Benchmark("ta41")),
+        benchmarks=(
+            Benchmark("ta21"),
+            Benchmark("ta21", "tabu"),
+            Benchmark("ta41"),
+            Benchmark(generator.ShopRecipe(jobs=100, machines=100), "windows"),
+        ),
     ),
 ]

@@ -25,6 +25,8 @@ from gpusearch.problems.jobshop.starts import RULES, build_starts, check_rule
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+FEWEST_FOR_WINDOWS = 1500  # Operations. Below this, `memetic` does better.
+
 
 class JobShop(NativeProblem[ShopEncoding]):
     """Minimise the makespan of jobs that each visit machines in a fixed order.
@@ -84,6 +86,9 @@ class JobShop(NativeProblem[ShopEncoding]):
             duration=shop.duration,
             critical=schedule.critical_path(shop, starts),
         )
+
+    def _method_for_size(self) -> str:
+        return "windows" if len(self._shop.job) >= FEWEST_FOR_WINDOWS else self._default_method
 
     def _size(self) -> str:
         return f"{len(self._shop.job_names)} jobs, {len(self._shop.machine_names)} machines"

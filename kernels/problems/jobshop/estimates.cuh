@@ -15,13 +15,15 @@ struct Operation {
   Time entering;
   Time leaving;
 
-  DEVICE Operation(const Instance& instance, const Graph& graph, int slot, int direction)
+  template <typename Instance>
+  DEVICE Operation(const Instance& instance, const ShopGraph<Instance>& graph, int slot,
+                   int direction)
       : node(graph.node_in(slot)),
         before(graph.job_before(instance, direction, node)),
         after(graph.job_before(instance, 1 - direction, node)),
         duration(graph.duration(instance, node)),
-        entering(graph.reach(direction, before)),
-        leaving(graph.reach(1 - direction, after)) {}
+        entering(graph.released(instance, direction, node, graph.reach(direction, before))),
+        leaving(graph.released(instance, 1 - direction, node, graph.reach(1 - direction, after))) {}
 
   // The longest path through it, given those that enter and leave through its machine.
   DEVICE Time through(Time machine_entering, Time machine_leaving) const {
@@ -64,14 +66,14 @@ DEVICE bool can_pass(int next, Time tail_after_next, int passed, Time passed_tai
 // Offers the moves that take the operation in slot `edge` up to `inward_reach` slots along
 // `direction`, and those that bring one from two to `outward_reach` slots away in front of it.
 // Moves that might make a cycle are left out.
-template <typename Visit>
-DEVICE void sweep_from_edge(const Instance& instance, const Graph& graph, int edge, int direction,
-                            int inward_reach, int outward_reach, Visit visit) {
+template <typename Instance, typename Visit>
+DEVICE void sweep_from_edge(const Instance& instance, const ShopGraph<Instance>& graph, int edge,
+                            int direction, int inward_reach, int outward_reach, Visit visit) {
   int stride = stride_of(direction);
   Operation first(instance, graph, edge, direction);
   Time entering = graph.reach(direction, graph.node_in(edge - stride));
   Time first_head = graph.reach(direction, first.node);
-  Time first_tail = first.leaving - graph.duration(instance, first.after);
+  Time first_tail = graph.reach(1 - direction, first.after) - graph.duration(instance, first.after);
   Time tail = graph.reach(1 - direction, graph.node_in(edge + stride));
   Segment with_first;
   Segment without_first;
@@ -80,7 +82,7 @@ DEVICE void sweep_from_edge(const Instance& instance, const Graph& graph, int ed
     int slot = edge + distance * stride;
     Operation inner(instance, graph, slot, direction);
     Time leaving = graph.reach(1 - direction, graph.node_in(slot + stride));
-    Time inner_head = inner.entering - graph.duration(instance, inner.before);
+    Time inner_head = graph.reach(direction, inner.before) - graph.duration(instance, inner.before);
     without_first.append(inner);
     if (can_pass(first.after, first_tail, inner.node, tail)) {
       visit(Move{edge, slot}, without_first.followed_by(first, entering, leaving));

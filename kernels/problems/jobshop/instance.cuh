@@ -21,15 +21,26 @@ DEVICE constexpr int stride_of(int direction) {
   return 1 - 2 * direction;
 }
 
-struct Instance {
+// The whole shop, or a window of it.
+template <int slot_capacity, int most_machines, typename IndexType>
+struct Shop {
+  using Index = IndexType;
+
+  static constexpr int capacity = slot_capacity;
+  static constexpr int machine_capacity = most_machines;
+
+  struct alignas(8) Solution {
+    Index sequence[capacity];
+  };
+
   int slots;
   int machines;
   int operations;
   int longest_queue;  // The most operations on one machine.
-  Time duration[SLOTS];
-  Index job_before[2][SLOTS];  // The job's previous operation, reading in each direction.
-  Index machine[SLOTS];
-  Index gap[MACHINES + 1];  // The unused slot before each machine.
+  Time duration[capacity];
+  Index job_before[2][capacity];  // The job's previous operation, reading in each direction.
+  Index machine[capacity];
+  Index gap[machine_capacity + 1];  // The unused slot before each machine.
 
   DEVICE int queue(int number) const {
     return gap[number + 1] - gap[number] - 1;
@@ -45,13 +56,20 @@ struct Instance {
   }
 };
 
-struct alignas(8) Solution {
-  Index sequence[SLOTS];
+struct Instance : Shop<SLOTS, MACHINES, Index> {
+  using Length = LENGTH_TYPE;  // Of a path. As narrow as can be, to save a GPU's shared memory.
+
+  // If so, release[direction][operation] has the earliest start, reading in each direction.
+  static constexpr bool has_releases = false;
 };
 
+using Solution = Instance::Solution;
+
 // Notes each operation's slot.
-DEVICE void find_slots(const Team& team, const Instance& instance, const Solution& solution,
-                       Index* slot_of) {
+template <typename Instance>
+DEVICE void find_slots(const Team& team, const Instance& instance,
+                       const typename Instance::Solution& solution,
+                       typename Instance::Index* slot_of) {
   team.for_each(instance.slots, [&](int slot) {
     if (solution.sequence[slot] != NONE || slot == 0) {
       slot_of[solution.sequence[slot]] = slot;

@@ -4,8 +4,12 @@
 #include "problems/jobshop/instance.cuh"
 
 // A node is an operation.
+template <typename Instance>
 class LongestPaths {
  public:
+  using Index = typename Instance::Index;
+  using Solution = typename Instance::Solution;
+
   Solution solution;
 
   void load(const Team& team, const Instance& instance, const Solution& source) {
@@ -15,9 +19,11 @@ class LongestPaths {
       link(instance, slot);
     }
     sort_topologically(instance);
-    lengths[FORWARD][NONE] = 0;
-    lengths[BACKWARD][NONE] = 0;
-    propagate(0, instance.operations - 1, instance.operations);
+    for (int machine = 0; machine <= instance.machines; ++machine) {  // The first gap is NONE.
+      lengths[FORWARD][instance.gap[machine]] = 0;
+      lengths[BACKWARD][instance.gap[machine]] = 0;
+    }
+    propagate(instance, 0, instance.operations - 1);
   }
 
   DEVICE void apply(const Team&, const Instance& instance, Move move) {
@@ -39,7 +45,7 @@ class LongestPaths {
     } else {
       repair_order<BACKWARD>(from, to);
     }
-    propagate(smaller(from, to), larger(from, to), instance.operations);
+    propagate(instance, smaller(from, to), larger(from, to));
   }
 
   DEVICE int node_in(int slot) const {
@@ -62,6 +68,17 @@ class LongestPaths {
     return instance.job_before[direction][node];
   }
 
+  DEVICE int operation_of(int node) const {
+    return node;
+  }
+
+  DEVICE Time released(const Instance& instance, int direction, int node, Time ready) const {
+    if constexpr (Instance::has_releases) {
+      return larger(ready, instance.release[direction][node]);
+    }
+    return ready;
+  }
+
  private:
   // All that one step of propagation needs, side by side.
   struct Node {
@@ -70,13 +87,13 @@ class LongestPaths {
     Time duration;
   };
 
-  Time lengths[2][SLOTS];
-  Node nodes[2][SLOTS];
-  Index order[SLOTS];
-  Index position[SLOTS];
-  Index carried[SLOTS];
-  unsigned char marks[SLOTS];  // All zero between calls.
-  Index slots[SLOTS];
+  Time lengths[2][Instance::capacity];
+  Node nodes[2][Instance::capacity];
+  Index order[Instance::capacity];
+  Index position[Instance::capacity];
+  Index carried[Instance::capacity];
+  unsigned char marks[Instance::capacity];  // All zero between calls.
+  Index slots[Instance::capacity];
 
   DEVICE void place(int operation, int slot) {
     solution.sequence[slot] = operation;
@@ -148,20 +165,22 @@ class LongestPaths {
     }
   }
 
-  DEVICE void settle(int direction, int operation) {
+  DEVICE void settle(const Instance& instance, int direction, int operation) {
     const Node& node = nodes[direction][operation];
     Time* known = lengths[direction];
-    known[operation] = larger(known[node.job_before], known[node.machine_before]) + node.duration;
+    Time by_job = released(instance, direction, operation, known[node.job_before]);
+    known[operation] = larger(by_job, known[node.machine_before]) + node.duration;
   }
 
-  DEVICE void propagate(int first, int last, int operations) {
+  DEVICE void propagate(const Instance& instance, int first, int last) {
+    int operations = instance.operations;
 #pragma GCC unroll 4
     for (int i = first; i < operations; ++i) {
-      settle(FORWARD, order[i]);
+      settle(instance, FORWARD, order[i]);
     }
 #pragma GCC unroll 4
     for (int i = last; i >= 0; --i) {
-      settle(BACKWARD, order[i]);
+      settle(instance, BACKWARD, order[i]);
     }
   }
 };

@@ -6,14 +6,34 @@
 #pragma once
 #include "problems/jobshop/instance.cuh"
 
+template <typename Length, bool exist>
+struct Releases {
+  Length release[2];
+
+  DEVICE Time released(int direction, Time ready) const {
+    return larger<Time>(ready, release[direction]);
+  }
+};
+
+template <typename Length>
+struct Releases<Length, false> {
+  DEVICE Time released(int, Time ready) const {
+    return ready;
+  }
+};
+
+template <typename Instance>
 class LongestPaths {
  public:
+  using Index = typename Instance::Index;
+  using Solution = typename Instance::Solution;
+
   Solution solution;
 
   DEVICE void load(const Team& team, const Instance& instance, const Solution& source) {
     team.copy(solution, source);
     link(team, instance);
-    team.once([&] { at(NEVER) = Node{{UNSETTLED, UNSETTLED}, 0, {NEVER, NEVER}}; });
+    team.once([&] { at(NEVER) = Node{{}, {UNSETTLED, UNSETTLED}, 0, {NEVER, NEVER}}; });
     propagate(team, instance, 0, 0);
   }
 
@@ -44,18 +64,29 @@ class LongestPaths {
     return at(node).job_before[direction];
   }
 
+  DEVICE int operation_of(int node) const {
+    return solution.sequence[node];
+  }
+
+  DEVICE Time released(const Instance&, int direction, int node, Time ready) const {
+    return at(node).released(direction, ready);
+  }
+
  private:
-  using Length = LENGTH_TYPE;  // As narrow as the instance allows, to save shared memory.
+  using Length = typename Instance::Length;
+  using Released = Releases<Length, Instance::has_releases>;
 
   static constexpr Length UNSETTLED = Length(-1);
   // The gaps between machines wait for this slot, so a front stops there without a test.
-  static constexpr int NEVER = SLOTS;
+  static constexpr int NEVER = Instance::capacity;
   // Heads and tails advance side by side, unless that alone would give a lane two fronts.
-  static constexpr bool IN_TURN = MACHINES <= Team::lanes && 2 * MACHINES > Team::lanes;
-  static constexpr int FRONTS = IN_TURN ? 1 : (2 * MACHINES + Team::lanes - 1) / Team::lanes;
+  static constexpr bool IN_TURN =
+      Instance::machine_capacity <= Team::lanes && 2 * Instance::machine_capacity > Team::lanes;
+  static constexpr int FRONTS =
+      IN_TURN ? 1 : (2 * Instance::machine_capacity + Team::lanes - 1) / Team::lanes;
   static constexpr int ROUNDS_A_VOTE = 4;
 
-  struct Node {
+  struct Node : Released {
     Length reach[2];
     Length duration;
     Index job_before[2];
@@ -68,7 +99,7 @@ class LongestPaths {
     Time ready;
   };
 
-  Node nodes[SLOTS + 2];  // A front looks one slot ahead, even from slot 0.
+  Node nodes[Instance::capacity + 2];  // A front looks one slot ahead, even from slot 0.
 
   DEVICE Node& at(int slot) {
     return nodes[slot + 1];
@@ -91,8 +122,12 @@ class LongestPaths {
       int before = slot_of_operation(instance.job_before[FORWARD][operation]);
       at(slot).job_before[FORWARD] = operation == NONE ? NEVER : before;
       at(slot).duration = instance.duration[operation];
-      at(slot).reach[FORWARD] = 0;
-      at(slot).reach[BACKWARD] = 0;
+      for (int direction = 0; direction < 2; ++direction) {
+        at(slot).reach[direction] = 0;
+        if constexpr (Instance::has_releases) {
+          at(slot).release[direction] = instance.release[direction][operation];
+        }
+      }
     });
     team.for_each(instance.slots, [&](int slot) {
       at(slot).job_before[BACKWARD] = solution.sequence[slot] == NONE ? NEVER : NONE;
@@ -120,6 +155,9 @@ class LongestPaths {
       if (distance <= span) {
         solution.sequence[slot] = operation;
         at(slot).duration = node.duration;
+        if constexpr (Instance::has_releases) {
+          static_cast<Released&>(at(slot)) = node;
+        }
         for (int direction = 0; direction < 2; ++direction) {
           int other = node.job_before[direction];
           bool moves_too = uint32((other - move.from) * stride) <= uint32(span);
@@ -153,7 +191,7 @@ class LongestPaths {
     team.barrier();
     // The count only keeps a damaged schedule, with a cycle, from hanging the device.
     bool is_busy = true;
-    for (int left = SLOTS; is_busy & (left > 0); left -= ROUNDS_A_VOTE) {
+    for (int left = Instance::capacity; is_busy & (left > 0); left -= ROUNDS_A_VOTE) {
       for (int round = 0; round < ROUNDS_A_VOTE; ++round) {
         settle_next(team, direction, fronts);
       }
@@ -172,7 +210,7 @@ class LongestPaths {
     int end = instance.gap[smaller(machine + 1 - direction, instance.machines)];
     int count = larger((end - begin) * stride - 1, 0);
     int kept = 0;
-    for (uint32 step = 1u << (31 - __clz(instance.longest_queue)); step > 0; step /= 2) {
+    for (uint32 step = highest_power_of_two(instance.longest_queue); step > 0; step /= 2) {
       int tried = smaller<int>(kept + step, count);
       kept = reach(direction, begin + tried * stride) < threshold ? tried : kept;
     }
@@ -198,7 +236,8 @@ class LongestPaths {
     for (int own = 0; own < FRONTS; ++own) {
       Front& front = fronts[own];
       if (job_ready[own] != UNSETTLED) {
-        front.ready = larger(front.ready, job_ready[own]) + duration[own];
+        front.ready =
+            larger(front.ready, front.node->released(direction, job_ready[own])) + duration[own];
         front.node->reach[direction] = front.ready;
         front.node += stride;
         front.awaited = next_awaited[own];
