@@ -3,6 +3,7 @@
 #ifndef BUILD_CUDA
 #define _GLIBCXX_INCLUDE_NEXT_C_HEADERS  // C's header alone: C++'s takes 0.4 s to compile.
 #include <math.h>
+#include <stddef.h>
 #endif
 #include "core/basics.cuh"
 
