@@ -19,6 +19,7 @@ from gpusearch.methods.population import TALLY, Layout, Population
 from gpusearch.methods.search import Search, Stage
 from gpusearch.model.encoding import Defines, capacity
 from gpusearch.problems.jobshop.encoding import ShopEncoding
+from gpusearch.problems.jobshop.packing import may_be_packed
 from gpusearch.problems.jobshop.shop import Shop
 from gpusearch.settings.options import as_range, check_range, chosen, option, with_defaults
 
@@ -28,6 +29,7 @@ USUAL_WINDOW, OPERATIONS_A_JOB = 700, 7
 FEWEST_WINDOWS_A_STRETCH = 3
 MOST_OPERATIONS_OF_MEMBERS = 2**27  # On a rank. This keeps a checkpoint to a few gigabytes.
 WINDOWS_A_MIGRATION = 64  # At most. A migration ends the pass.
+PACKING_STEPS_A_MOVE = 16  # The two searches then take about the same time on a CPU.
 
 
 class Dispatching(Struct, cpp="Dispatching"):
@@ -92,6 +94,7 @@ class WindowAlgorithm(Algorithm):
     def __init__(self, method: Windows, encoding: ShopEncoding) -> None:
         self.method, self.encoding = method, encoding
         self.operations = len(encoding.shop.job)
+        self.packs = may_be_packed(encoding.shop)
         # The cuts fall at a random offset, so the first and the last window share one's size.
         self._windows = math.ceil(self.operations / chosen(method.window)) + 1
         self.migration_interval = min(2 * self._windows, WINDOWS_A_MIGRATION) * method.moves
@@ -117,7 +120,8 @@ class WindowAlgorithm(Algorithm):
             "instance": f"{folder}/windows/distance.cuh",
             "walk": f"{folder}/neighborhoods.cuh",
         }
-        return base_program(self.encoding, [f"{folder}/windows/search.cuh"], defines).extended(
+        headers = [f"{folder}/windows/{name}.cuh" for name in ["search", *["packing"] * self.packs]]
+        return base_program(self.encoding, headers, defines).extended(
             parts=parts, structs=[Dispatching, Passes, WindowSettings]
         )
 
@@ -136,6 +140,7 @@ class WindowAlgorithm(Algorithm):
                 "searchers": (module.opaque("WindowSearcher"), size),
                 "passes": (module.opaque("Pass"), 1),
                 "tallies": (TALLY, size),
+                **({"packings": (module.opaque("Packing"), size)} if self.packs else {}),
             }
         )
 
@@ -197,8 +202,13 @@ class WindowSearch(Search):
             self._record()
 
     def renew(self, iteration: int, migrated: bool) -> None:
-        if iteration >= self._rounds:
-            self.population.on_islands("begin_pass", self._passes, iteration)
+        if iteration < self._rounds:
+            return
+        self.population.on_islands("begin_pass", self._passes, iteration)
+        if (packings := self.population.arrays.get("packings")) is not None:
+            steps = PACKING_STEPS_A_MOVE * self.epoch
+            self.population.on_members("pack_machines", packings, steps, iteration)
+            self._record()
 
     def _begin_windows(self, iteration: int) -> None:
         self.population.on_islands("end_pass", self._passes, iteration, True)
