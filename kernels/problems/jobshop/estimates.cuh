@@ -24,48 +24,15 @@ struct Operation {
         duration(graph.duration(instance, node)),
         entering(graph.released(instance, direction, node, graph.reach(direction, before))),
         leaving(graph.released(instance, 1 - direction, node, graph.reach(1 - direction, after))) {}
-
-  // The longest path through it, given those that enter and leave through its machine.
-  DEVICE Time through(Time machine_entering, Time machine_leaving) const {
-    return larger(entering, machine_entering) + duration + larger(leaving, machine_leaving);
-  }
 };
-
-// The longest paths through a run of operations on one machine, by how they enter and leave it.
-struct Segment {
-  Time machine_to_machine = 0;
-  Time machine_to_job = 0;
-  Time job_to_machine = 0;
-  Time job_to_job = 0;
-
-  DEVICE void append(const Operation& last) {
-    machine_to_machine += last.duration;
-    job_to_machine = larger(job_to_machine, last.entering) + last.duration;
-    machine_to_job = larger(machine_to_job, machine_to_machine + last.leaving);
-    job_to_job = larger(job_to_job, job_to_machine + last.leaving);
-  }
-
-  DEVICE Time followed_by(const Operation& moved, Time entering, Time leaving) const {
-    Time end = larger(entering + machine_to_machine, job_to_machine);
-    return larger(larger(entering + machine_to_job, job_to_job), moved.through(end, leaving));
-  }
-
-  DEVICE Time preceded_by(const Operation& moved, Time entering, Time leaving) const {
-    Time rest = larger(machine_to_machine + leaving, machine_to_job);
-    return larger(larger(job_to_machine + leaving, job_to_job), moved.through(entering, rest));
-  }
-};
-
-// Whether an operation can be taken past a critical one without making a cycle. A cycle needs a
-// path from the moved job's `next` operation to `passed`, which a shorter tail rules out. The
-// strict comparison keeps this sound for zero durations and for jobs that revisit a machine.
-DEVICE bool can_pass(int next, Time tail_after_next, int passed, Time passed_tail) {
-  return (next != passed) & ((next == NONE) | (tail_after_next < passed_tail));
-}
 
 // Offers the moves that take the operation in slot `edge` up to `inward_reach` slots along
 // `direction`, and those that bring one from two to `outward_reach` slots away in front of it.
-// Moves that might make a cycle are left out.
+// For the latter, the critical path must enter the edge through its job.
+//
+// A move is left out if it might make a cycle. That needs a path from the moved job's next
+// operation to the last one passed, which a shorter tail rules out. The strict comparison keeps
+// this sound for zero durations and for jobs that revisit a machine.
 template <typename Instance, typename Visit>
 DEVICE void sweep_from_edge(const Instance& instance, const ShopGraph<Instance>& graph, int edge,
                             int direction, int inward_reach, int outward_reach, Visit visit) {
@@ -73,25 +40,38 @@ DEVICE void sweep_from_edge(const Instance& instance, const ShopGraph<Instance>&
   Operation first(instance, graph, edge, direction);
   Time entering = graph.reach(direction, graph.node_in(edge - stride));
   Time first_head = graph.reach(direction, first.node);
-  Time first_tail = graph.reach(1 - direction, first.after) - graph.duration(instance, first.after);
+  Time first_tail = graph.reach(1 - direction, first.after) -
+                    graph.duration(instance, first.after) - (first.after == NONE);
   Time tail = graph.reach(1 - direction, graph.node_in(edge + stride));
-  Segment with_first;
-  Segment without_first;
-  with_first.append(first);
+  // Of the operations passed so far, without the first: when they end, and the longest path that
+  // leaves through one's job.
+  Time end = entering;
+  Time longest = 0;
+  // Of the same with the first, but from its start.
+  Time length = first.duration;
+  Time longest_from_first = length + first.leaving;
   for (int distance = 1; distance <= inward_reach; ++distance) {
     int slot = edge + distance * stride;
     Operation inner(instance, graph, slot, direction);
     Time leaving = graph.reach(1 - direction, graph.node_in(slot + stride));
-    Time inner_head = graph.reach(direction, inner.before) - graph.duration(instance, inner.before);
-    without_first.append(inner);
-    if (can_pass(first.after, first_tail, inner.node, tail)) {
-      visit(Move{edge, slot}, without_first.followed_by(first, entering, leaving));
+    end = larger(end, inner.entering) + inner.duration;
+    longest = larger(longest, end + inner.leaving);
+    if ((first.after != inner.node) & (first_tail < tail)) {
+      Time first_end = larger(end, first.entering) + first.duration;
+      visit(Move{edge, slot}, larger(longest, first_end + larger(first.leaving, leaving)));
     }
-    if ((distance >= 2) & (distance <= outward_reach) &
-        can_pass(inner.before, inner_head, first.node, first_head)) {
-      visit(Move{slot, edge}, with_first.preceded_by(inner, entering, leaving));
+    if (distance > 1) {
+      Time inner_head =
+          graph.reach(direction, inner.before) - graph.duration(instance, inner.before);
+      if ((distance <= outward_reach) & (inner.before != first.node) & (inner_head < first_head)) {
+        Time inner_end = larger(entering, inner.entering) + inner.duration;
+        Time rest = larger(length + leaving, longest_from_first);
+        visit(Move{slot, edge},
+              larger(larger(first.entering, inner_end) + rest, inner_end + inner.leaving));
+      }
     }
-    with_first.append(inner);
+    length += inner.duration;
+    longest_from_first = larger(longest_from_first, length + inner.leaving);
     tail = leaving;
   }
 }
