@@ -9,6 +9,7 @@ import gpusearch as gs
 from gpusearch.diagnostics import selftest
 from gpusearch.registry import METHODS, PROBLEMS
 from tests import examples
+from tests.problems.jobshop.packed import packed_jobs
 from tests.support import THOROUGH
 
 # The problem, the method, and the tests in which they run on the cpu backend and on a GPU.
@@ -79,6 +80,7 @@ VARIANTS = {
         gs.GenePool(selection="proportionate", write_back=0.3, reject_duplicates=True),
     ),
     "repairing": (SAMPLES["jobshop"][0], gs.Anneal(repair=0.1, return_after=5)),
+    "packing": (gs.JobShop(packed_jobs(4, 8, 1)), gs.Windows(rounds=2, window=16, moves=4)),
     "spf": (
         SAMPLES["multiprocessor"][0],
         gs.Thesen(tabus="solutions", choice="probabilistic", frequency_penalty=True),
