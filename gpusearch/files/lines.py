@@ -4,6 +4,7 @@ import io
 import itertools
 import math
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -52,7 +53,7 @@ class LineReader:
         """The words on each of the next lines that are not comments. The cursor stays."""
         first = self.upcoming.number if self.upcoming else math.inf
         ahead = (line for line in _lines(self.text) if line.number >= first and line.words)
-        return [len(line.words) for line in itertools.islice(ahead, most)]
+        return [len(line.words) for line in itertools.islice(ahead, min(max(most, 0), sys.maxsize))]
 
     def next_line(self) -> Line | None:
         line = self.upcoming

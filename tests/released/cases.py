@@ -70,6 +70,7 @@ SEEDED = [
     *(("jobshop", name, {}) for name in ("memetic", "tabu", "taillard", "ga", "gene-pool")),
     *(("jobshop", name, {}) for name in ("anneal", "multistart", "rule", "sgmpcs", "restart")),
     *(("jobshop", name, {}) for name in ("chronological", "lds", "prove")),
+    ("jobshop", "windows", {"rounds": 3, "window": 16, "moves": 4}),
     ("jobshop", "ils", {"small_steps": 5}),
     ("jobshop", "ils", {"neighborhood": "insert"}),
     ("jobshop", "anneal", {"repair": 0.1, "return_after": 5}),
