@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpusearch.model.encoding import Encoding, Neighborhood, capacity
 from gpusearch.problems.jobshop.shop import Shop
+from gpusearch.problems.jobshop.stages import is_staged, planned_times
 
 
 class ShopEncoding(Encoding):
@@ -24,7 +25,9 @@ class ShopEncoding(Encoding):
         # An estimate can count an operation up to three times.
         narrow_time = int(shop.duration.sum()) < 2**29
         index = np.uint16 if narrow_index else np.uint32
+        staged = is_staged(shop)
         self.defines = {
+            "STAGED": int(staged),
             "SLOTS": slot_capacity,
             "MACHINES": machine_capacity,
             "INDEX_TYPE": "uint16" if narrow_index else "uint32",
@@ -57,9 +60,12 @@ class ShopEncoding(Encoding):
             ("job_before", index, (2, slot_capacity)),
             ("machine", index, (slot_capacity,)),
             ("gap", index, (machine_capacity + 1,)),
+            *[("plan", np.uint16, (slot_capacity,))] * staged,
         ]
         record = np.zeros(1, np.dtype(layout, align=True))
         self._fill(record[0], shop, slots)
+        if staged:
+            record["plan"][0, self.numbers] = planned_times(shop)
         self.instance = record
 
     def _fill(self, instance: np.void, shop: Shop, slots: int) -> None:

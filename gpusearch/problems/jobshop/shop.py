@@ -51,12 +51,17 @@ class Shop:
     def step(self) -> NDArray[np.int64]:
         return np.arange(len(self.job)) - self.offsets[self.job]
 
+    def places(self) -> NDArray[np.float64]:
+        """How far through its job each operation is, from 0 to 1."""
+        places: NDArray[np.float64] = (self.step + 0.5) / np.diff(self.offsets)[self.job]
+        return places
+
     def staging(self) -> float:
         """How much of an operation's place in its job its machine explains, beyond chance.
 
         It is about 0 for random routings, 3/4 for a workflow shop, and 1 for a flow shop.
         """
-        place = (self.step + 0.5) / np.diff(self.offsets)[self.job]
+        place = self.places()
         means = np.bincount(self.machine, place) / np.bincount(self.machine)
         freedom = len(place) - len(means)
         if freedom == 0 or np.ptp(place) == 0:

@@ -41,6 +41,11 @@ struct Shop {
   Index job_before[2][capacity];  // The job's previous operation, reading in each direction.
   Index machine[capacity];
   Index gap[machine_capacity + 1];  // The unused slot before each machine.
+#if STAGED
+  // Roughly when each operation should run, if the jobs begin over this span. See `stages.py`.
+  static constexpr int plan_span = 1 << 14;
+  uint16 plan[capacity];
+#endif
 
   DEVICE int queue(int number) const {
     return gap[number + 1] - gap[number] - 1;

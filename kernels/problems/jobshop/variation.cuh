@@ -30,6 +30,23 @@ class DistanceMetric {
 
 class Breeder {
  public:
+#if STAGED && RECOMBINES
+  // The shop's plan, with each job shifted by up to a fifth of its span. Members then differ
+  // enough to recombine.
+  DEVICE void randomize(const Team& team, const Instance& instance, Random random,
+                        Solution& result) {
+    Stream stream = random.stream();
+    team.for_each(instance.slots, [&](int first) {
+      if (instance.is_operation(first) && instance.job_before[FORWARD][first] == NONE) {
+        int delay = stream.peek(first) % (2 * Instance::plan_span / 5);
+        for (int own = first; own != NONE; own = instance.job_before[BACKWARD][own]) {
+          keys[own] = instance.plan[own] + delay;
+        }
+      }
+    });
+    sort_machines(team, instance, result);
+  }
+#else
   // A random semi-active schedule: the next operation of a random unfinished job, until none is
   // left.
   DEVICE void randomize(const Team& team, const Instance& instance, Random random,
@@ -49,6 +66,7 @@ class Breeder {
       }
     });
   }
+#endif
 
   // Path relinking in one step. Slide every operation from its time in one parent to its time in
   // the other, and machine neighbours swap one by one along a shortest path between the two.
@@ -65,6 +83,9 @@ class Breeder {
     team.for_each(instance.slots, [&](int operation) { keys[operation] = 0; });
     blend(team, instance, first, weights[0], random);
     blend(team, instance, second, weights[1], random);
+    if (STAGED && random.below(2)) {
+      exchange_jobs(team, instance, random);
+    }
     sort_machines(team, instance, child);
   }
 
@@ -103,6 +124,26 @@ class Breeder {
         keys[operation] += weight * within;
         time -= within;
       }
+    });
+  }
+
+  // Two jobs that share a machine trade their times, which tabu search would hardly ever achieve.
+  DEVICE void exchange_jobs(const Team& team, const Instance& instance, Random& random) {
+    int machine = random.below(instance.machines);
+    int one = instance.first_slot(machine, FORWARD) + random.below(instance.queue(machine));
+    int other = instance.first_slot(machine, FORWARD) + random.below(instance.queue(machine));
+    auto delay = [&](int operation, int64 time) {
+      keys[operation] -= time;  // Both directions begin with it.
+      for (int direction = 0; direction < 2; ++direction) {
+        for (int own = operation; own != NONE; own = instance.job_before[direction][own]) {
+          keys[own] += time;
+        }
+      }
+    };
+    team.once([&] {
+      int64 apart = keys[other] - keys[one];
+      delay(one, apart);
+      delay(other, -apart);
     });
   }
 

@@ -24,6 +24,17 @@ struct Dispatching {
     Member& member = population.members[team.index];
     Random random = population.member_random(team.index, round, Purpose::start);
     DispatchRule own = rule(team.index % population.size, round, random);
+#if STAGED
+    // Most work remaining starts all jobs at once, which leaves later stages idle. So the other
+    // rounds begin from the plan. This one goes backwards, by the operations' ends.
+    if (round == 1) {
+      const Instance& instance = *population.instance;
+      double scale = double(member.cost) / Instance::plan_span;
+      team.for_each(instance.slots, [&](int operation) {
+        urgencies[team.index].of[operation] = Time(scale * instance.plan[operation]);
+      });
+    }
+#endif
     Time makespan = dispatcher.dispatch(team, *population.instance, own, urgencies[team.index]);
     if (makespan < member.cost) {
       team.copy(member.solution, dispatcher.schedule);
