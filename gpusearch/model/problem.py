@@ -128,8 +128,8 @@ class BaseProblem(abc.ABC):
         """As `evaluate` finds them. A problem that needs a compiler for that uses `backend`."""
         return [Score(self.evaluate(self._solution(genotype))) for genotype in genotypes]
 
-    def _method_for_size(self) -> str:
-        """The default, for a problem whose large instances need another."""
+    def _method_for_size(self, seconds: float | None) -> str:
+        """The default, where large instances need another. A budget of counts has no seconds."""
         return self._default_method
 
     def _confirm(self, genotype: NDArray[Any], claimed: Score, backend: Backend) -> Score:

@@ -48,8 +48,9 @@ class Settings:
 
 
 def default_method(problem: BaseProblem, config: Config) -> str:
-    """The best for the instance's size, unless the settings ask for what only the usual one has."""
-    usual, suited = problem._default_method, problem._method_for_size()
+    """The best for the size and the budget, unless settings ask for what only the usual one has."""
+    horizon = config.section(Horizon, "horizon").resolve(config.group(Budget))
+    usual, suited = problem._default_method, problem._method_for_size(horizon.time)
     lacking = set(option_names(type(find_method(usual))))
     lacking -= set(option_names(type(find_method(suited))))
     return usual if config.given([*lacking, "migration.count"]) or config.get("prove") else suited

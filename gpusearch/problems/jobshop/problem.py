@@ -19,15 +19,12 @@ from gpusearch.problems.jobshop import schedule, tables
 from gpusearch.problems.jobshop.bounds import lower_bound
 from gpusearch.problems.jobshop.decoder import OrderEncoding
 from gpusearch.problems.jobshop.encoding import ShopEncoding
-from gpusearch.problems.jobshop.packing import may_be_packed
 from gpusearch.problems.jobshop.shop import Routing, build_shop
 from gpusearch.problems.jobshop.starts import RULES, build_starts, check_rule
+from gpusearch.problems.jobshop.windows import suits_windows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-FEWEST_FOR_WINDOWS = 1500  # Operations. Below this, `memetic` does better.
-FEWEST_FOR_PACKING = 400  # Below this, the memetic search packs a shop as well.
 
 
 class JobShop(NativeProblem[ShopEncoding]):
@@ -89,9 +86,8 @@ class JobShop(NativeProblem[ShopEncoding]):
             critical=schedule.critical_path(shop, starts),
         )
 
-    def _method_for_size(self) -> str:
-        fewest = FEWEST_FOR_PACKING if may_be_packed(self._shop) else FEWEST_FOR_WINDOWS
-        return "windows" if len(self._shop.job) >= fewest else self._default_method
+    def _method_for_size(self, seconds: float | None) -> str:
+        return "windows" if suits_windows(self._shop, seconds) else self._default_method
 
     def _size(self) -> str:
         return f"{len(self._shop.job_names)} jobs, {len(self._shop.machine_names)} machines"

@@ -30,6 +30,18 @@ FEWEST_WINDOWS_A_STRETCH = 3
 MOST_OPERATIONS_OF_MEMBERS = 2**27  # On a rank. This keeps a checkpoint to a few gigabytes.
 WINDOWS_A_MIGRATION = 64  # At most. A migration ends the pass.
 PACKING_STEPS_A_MOVE = 16  # The two searches then take about the same time on a CPU.
+# The operations from which this method does better than `memetic`.
+FEWEST_IN_A_SECOND, FEWEST_FOR_COUNTS, FEWEST_IN_ANY_TIME = 900, 1500, 4000
+FEWEST_IF_PACKED = 400
+
+
+def suits_windows(shop: Shop, seconds: float | None) -> bool:
+    """One schedule improves sooner, but given time a population overtakes it."""
+    if may_be_packed(shop):
+        return len(shop.job) >= FEWEST_IF_PACKED
+    if seconds is None:
+        return len(shop.job) >= FEWEST_FOR_COUNTS
+    return len(shop.job) >= min(FEWEST_IN_A_SECOND * math.cbrt(max(seconds, 1)), FEWEST_IN_ANY_TIME)
 
 
 class Dispatching(Struct, cpp="Dispatching"):

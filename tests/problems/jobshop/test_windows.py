@@ -117,12 +117,19 @@ def test_a_wide_team_with_times_of_64_bits_agrees_with_a_cpu(emulate):
     [
         ("50x29", [], "memetic"),
         ("50x30", [], "windows"),
+        ("29x30", ["--set", "horizon.time=0.1"], "memetic"),
+        ("30x30", ["--set", "horizon.time=1"], "windows"),
+        ("50x30", ["--set", "horizon.time=10"], "memetic"),
+        ("50x40", ["--set", "horizon.time=10"], "windows"),
+        ("80x50", ["--set", "horizon.time=100000"], "windows"),
         ("50x30", ["--set", "tenure=5"], "windows"),
         ("50x30", ["--set", "patience=500"], "memetic"),
         ("50x30", ["--set", "migration.count=3"], "memetic"),
     ],
 )
-def test_the_default_goes_by_size_unless_a_setting_needs_memetic(capsys, size, options, method):
+def test_the_default_goes_by_size_and_time_unless_a_setting_needs_memetic(
+    capsys, size, options, method
+):
     command(capsys, "generate", "jobshop", size, "--seed", 1, "--out", "shop.txt")
     run = command(capsys, "solve", "jobshop", "shop.txt", "--iterations", 1, "--json", *options)
     assert run.json()["method"] == method
