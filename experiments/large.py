@@ -15,6 +15,7 @@ import gpusearch as gs
 
 # The classic problems are ten times the size of those in benchmarks/.
 SIZES = {
+    "jobshop": "1000x1000",
     "set-partitioning": "200x1000000",
     "multiprocessor": "1000000x10000",
     "qap": "1000",

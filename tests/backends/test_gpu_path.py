@@ -93,7 +93,7 @@ def test_teams_are_halved_while_they_are_too_slow_and_that_helps(paces, expected
 
 @pytest.mark.parametrize(
     ("properties", "resident"),
-    [(cards.T4, 6), (cards.A100, 16), (cards.H100, 16)],
+    [(cards.T4, 6), (cards.A100, 16), (cards.H100, 20)],
     ids=["T4", "A100", "H100"],
 )
 @pytest.mark.parametrize("microseconds", [0.5, 5])

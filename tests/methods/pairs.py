@@ -67,6 +67,7 @@ OPTIMISED = {
 }
 SAMPLES = {name: kind.samples() for name, kind in PROBLEMS.items()}
 TOUR, BALANCE = examples.tour(), examples.balance()
+STAGED = gs.generate("jobshop", jobs=16, machines=6, routing="workflow", seed=1)
 STEADY = {"patience": 8, "constraints": "adaptive", "penalty_period": 2}
 # Between them, these take the paths through the kernels that the defaults do not.
 VARIANTS = {
@@ -81,6 +82,8 @@ VARIANTS = {
     ),
     "repairing": (SAMPLES["jobshop"][0], gs.Anneal(repair=0.1, return_after=5)),
     "packing": (gs.JobShop(packed_jobs(4, 8, 1)), gs.Windows(rounds=2, window=16, moves=4)),
+    "staged": (STAGED, gs.Memetic(patience=4)),
+    "staged-windows": (STAGED, gs.Windows(rounds=3, window=16, moves=4)),
     "spf": (
         SAMPLES["multiprocessor"][0],
         gs.Thesen(tabus="solutions", choice="probabilistic", frequency_penalty=True),
