@@ -20,7 +20,7 @@ from tests.support import small_shop
 
 CASES = report.cases()
 # A tenth above the counts in docs/gpu.md, which leaves room for another version of NVRTC.
-MOST_INSTRUCTIONS = dict(zip(CASES, (3_790, 12_900, 222_000, 123_700), strict=True))
+MOST_INSTRUCTIONS = dict(zip(CASES, (3680, 12_900, 222_000, 123_700), strict=True))
 
 
 @pytest.mark.parametrize("name", CASES)
