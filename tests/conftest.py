@@ -107,8 +107,10 @@ def scratch_folder(tmp_path, monkeypatch, request):
     """Each test runs in an empty folder, and on the cpu backend unless it emulates a GPU."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "cupy", None)
-    # This lazy module would import CuPy when Hypothesis looks through the modules.
-    monkeypatch.delitem(sys.modules, "cupyx", raising=False)
+    # CuPy's lazy modules would import it when Hypothesis looks through all modules.
+    for name, module in list(sys.modules.items()):
+        if name.startswith("cupy") and type(module).__name__ == "_LazyModule":
+            monkeypatch.delitem(sys.modules, name)
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # Idle ones spin as each new process starts.
